@@ -1,7 +1,7 @@
 ; The Windows installer. `cargo xtask dist` defines VERSION, PACKAGE, REMOVE_MANUAL and OUTPUT.
 
 ; A 64-bit installer where this NSIS can make one: it also runs where there is no 32-bit support.
-!if /FileExists "${NSISDIR}/Stubs/zlib-amd64-unicode"
+!if /FileExists "${NSISDIR}\Stubs\zlib-amd64-unicode"
     Target amd64-unicode
 !else
     Unicode true

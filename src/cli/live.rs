@@ -45,15 +45,11 @@ pub fn main() -> ExitCode {
 /// Shows why the program is ending, in a box of the system's own.
 #[cfg(windows)]
 fn alert(message: &str) {
-    const ERROR_ICON: u32 = 0x10;
-    #[link(name = "user32")]
-    unsafe extern "system" {
-        fn MessageBoxW(owner: isize, text: *const u16, title: *const u16, style: u32) -> i32;
-    }
+    use windows_sys::Win32::UI::WindowsAndMessaging::{MB_ICONERROR, MessageBoxW};
     let [text, title] =
         [message, "Descant"].map(|text| Vec::from_iter(text.encode_utf16().chain([0])));
     // SAFETY: Both strings end with a zero and outlive the call, and a box needs no owner.
-    unsafe { MessageBoxW(0, text.as_ptr(), title.as_ptr(), ERROR_ICON) };
+    unsafe { MessageBoxW(std::ptr::null_mut(), text.as_ptr(), title.as_ptr(), MB_ICONERROR) };
 }
 
 /// Other systems keep what a program prints in their logs.

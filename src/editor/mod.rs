@@ -52,6 +52,9 @@ use panels::screen::Screen;
 use sleep::{Alarm, Sleep};
 use views::keyboard::Keyboard;
 
+/// The sizes on offer, in per cent.
+pub const SIZES: [u16; 8] = [75, 90, 100, 110, 125, 150, 175, 200];
+
 /// The time between frames while sound moves the displays.
 const FRAME: Duration = Duration::from_millis(25);
 

@@ -34,6 +34,13 @@ pub fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
     shared.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// A mutex for the audio thread to try. On macOS one allocates when it is first locked, so it has been.
+pub fn audio_mutex<T>(value: T) -> Mutex<T> {
+    let mutex = Mutex::new(value);
+    drop(lock(&mutex));
+    mutex
+}
+
 impl Patch {
     /// Controls that start at `settings`, and an empty recording.
     pub fn new(settings: &Settings) -> Self {

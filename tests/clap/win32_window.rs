@@ -20,6 +20,9 @@ type Message = [u64; 6];
 const WS_POPUP_VISIBLE: u32 = 0x9000_0000;
 const GW_CHILD: u32 = 5;
 const PM_REMOVE: u32 = 1;
+const WM_MOUSEMOVE: u32 = 0x200;
+const WM_LBUTTONDOWN: u32 = 0x201;
+const WM_LBUTTONUP: u32 = 0x202;
 const GL_BACK: u32 = 0x0405;
 const GL_RGBA: u32 = 0x1908;
 const GL_UNSIGNED_BYTE: u32 = 0x1401;
@@ -45,6 +48,8 @@ unsafe extern "system" {
     safe fn DestroyWindow(window: Handle) -> i32;
     safe fn GetWindow(window: Handle, relation: u32) -> Handle;
     safe fn GetClientRect(window: Handle, edges: &mut [u32; 4]) -> i32;
+    safe fn GetFocus() -> Handle;
+    safe fn SendMessageW(window: Handle, message: u32, buttons: usize, place: isize) -> isize;
     safe fn GetDC(window: Handle) -> Handle;
     safe fn ReleaseDC(window: Handle, device: Handle) -> i32;
     safe fn PeekMessageW(to: &mut Message, window: Handle, min: u32, max: u32, how: u32) -> i32;
@@ -95,9 +100,23 @@ fn colours_in_far_quarter(window: Handle, size: GuiSize) -> usize {
     HashSet::<u32>::from_iter(pixels).len()
 }
 
+/// Clicks the window's corner, where there is no control.
+fn assert_a_click_leaves_the_keyboard_with_the_host(child: Handle, parent: Handle) {
+    const CORNER: isize = 3 << 16 | 3;
+    SendMessageW(child, WM_MOUSEMOVE, 0, CORNER);
+    SendMessageW(child, WM_LBUTTONDOWN, 1, CORNER);
+    assert_eq!(GetFocus(), child);
+    SendMessageW(child, WM_LBUTTONUP, 0, CORNER);
+    let began = Instant::now();
+    while GetFocus() != parent {
+        assert!(began.elapsed() < PATIENCE, "the editor kept the keyboard");
+        serve_messages();
+    }
+}
+
 #[test]
 #[ignore = "needs a screen with OpenGL"]
-fn it_fills_its_parent_paints_and_goes_at_each_opening_and_changes_no_sample() {
+fn it_fills_its_parent_paints_spares_the_keyboard_and_changes_no_sample_at_each_opening() {
     let [mut watched, mut unwatched] = [(); 2].map(|()| opened(&fixture()).with(&settings("")));
     for track in [&mut watched, &mut unwatched] {
         track.start(RATE).play(&[0.0], &[(0, midi([0x90, 64, 100]))]);
@@ -120,6 +139,7 @@ fn it_fills_its_parent_paints_and_goes_at_each_opening_and_changes_no_sample() {
         }
         GetClientRect(child, &mut edges);
         assert_eq!(edges, [0, 0, size.width, size.height]);
+        assert_a_click_leaves_the_keyboard_with_the_host(child, parent);
         let voice = vowel(220.0, 0.1, RATE);
         let sound = watched.play(&voice, &[]);
         assert!(sound == unwatched.play(&voice, &[]) && rms(&sound[0]) > 0.003);

@@ -1,7 +1,8 @@
 """Sings and plays a key into `descant live` through JACK, and saves what comes back.
 
-Arguments: the key, and the file to write. It is a process of its own because libjack cancels a
-client's thread when it closes, which can leave Python's interpreter locked for ever.
+Arguments: the key, the file to write, and `--card` if the ears are a sound card that Descant is to
+connect to. It is a process of its own because libjack cancels a client's thread when it closes,
+which can leave Python's interpreter locked for ever.
 """
 
 import os
@@ -24,11 +25,11 @@ def join(name: str) -> jack.Client:
     return wait_for("the JACK server", attempt)
 
 
-def main(key: int, path: str) -> None:
+def main(key: int, path: str, is_a_card: bool) -> None:
     # Two clients, so that the sound does not go round in a loop.
     singer, ears = join("singer"), join("ears")
     mouth, keys = singer.outports.register("mouth"), singer.midi_outports.register("keys")
-    ear = ears.inports.register("ear")
+    ear = ears.inports.register("ear", is_physical=is_a_card)
     voice, sung = vowel(1.0, singer.samplerate), 0
     to_play: list[bytes] = []
     heard: list[Audio] = []
@@ -52,7 +53,8 @@ def main(key: int, path: str) -> None:
     print("ready", flush=True)
 
     wait_for("Descant to connect", lambda: mouth.connections and keys.connections)
-    ear.connect("descant:output_1")
+    if not is_a_card:
+        ear.connect("descant:output_1")
     wait_blocks(BLOCKS_TO_SETTLE)
     to_play.append(bytes([0x90, key, 127]))
     wait_blocks(BLOCKS_TO_SETTLE + BLOCKS_TO_KEEP)
@@ -63,7 +65,7 @@ def main(key: int, path: str) -> None:
 
 if __name__ == "__main__":
     try:
-        main(int(sys.argv[1]), sys.argv[2])
+        main(int(sys.argv[1]), sys.argv[2], "--card" in sys.argv)
     except Exception as error:
         print(repr(error), flush=True)
     os._exit(0)

@@ -24,6 +24,8 @@ from servers import (
     jack_server,
     pulse_server,
     running,
+    x_server,
+    xdotool,
 )
 from studio import COMMAND, PATIENCE_SECONDS, Audio, key_hz, spectrum, wait_for
 
@@ -97,6 +99,22 @@ def test_the_window_opens_and_the_next_run_has_its_patch_and_size(home: Path, sc
     assert json.loads((home / MEMORY).read_text())["params"]["mix"] == {"f32": 0.25}
 
 
+def test_on_a_small_screen_it_starts_small_enough_and_quits_by_the_keyboard(
+    home: Path, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    def try_to_quit() -> bool:
+        xdotool("mousemove", 5, 5, "key", "ctrl+q")
+        return process.poll() is not None
+
+    with x_server(home, "1280x672") as display:
+        monkeypatch.setenv("DISPLAY", display)
+        with running(COMMAND, "live", "--backend", "dummy") as process:
+            wait_for("nine tenths of the size", lambda: find_window()["HEIGHT"] == 630)
+            wait_for("it to quit", try_to_quit)
+    assert process.returncode == 0
+    assert json.loads(json.loads((home / MEMORY).read_text())["fields"]["view"])["scale"] == 0.9
+
+
 def test_the_mouse_moves_a_control_and_the_size_menu_resizes(home: Path, screen: Path) -> None:
     # A window that is still starting up on a busy machine can miss a click, so each is tried again.
     def try_to_choose_the_vocoder() -> bool:
@@ -137,11 +155,11 @@ def test_what_is_missing_is_named() -> None:
 
 
 @contextmanager
-def singer(home: Path, key: int) -> Iterator[Callable[[], Audio]]:
+def singer(home: Path, key: int, *options: str) -> Iterator[Callable[[], Audio]]:
     """A JACK client with a mouth and a keyboard. Gives the way to wait for what it hears."""
     recording = home / "heard.npy"
     script = Path(__file__).with_name("jack_singer.py")
-    words = [sys.executable, str(script), str(key), str(recording)]
+    words = [sys.executable, str(script), str(key), str(recording), *options]
     with subprocess.Popen(words, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
         assert process.stdout and process.stdout.readline() == b"ready\n"
 
@@ -172,6 +190,15 @@ def test_a_voice_and_a_key_go_in_and_the_harmony_comes_back(home: Path) -> None:
             wait_until_told("feed back")
 
 
+def test_a_second_card_on_the_server_can_be_the_output_and_is_missed(home: Path) -> None:
+    with jack_server(), ExitStack() as card:
+        heard = card.enter_context(singer(home, 64, "--card"))
+        with live("--preset", "init", "--input", "mouth", "--midi", "keys", "--output", "ears"):
+            assert_sings(heard(), 64)
+            card.close()
+            wait_until_told("ears is not connected")
+
+
 def test_a_keyboard_and_a_server_that_go_are_taken_up_again_with_no_note_left(home: Path) -> None:
     with ExitStack() as server, ExitStack() as first_singer:
         server.enter_context(jack_server())
@@ -197,6 +224,7 @@ def sound_cards(home: Path) -> None:
     cards = {
         "interface": ("interface.monitor", "Test interface"),
         "headphones": ("headphones", "Test headphones"),
+        "silence": ("headphones.monitor", "Test silence"),
     }
     (home / ".asoundrc").write_text(
         "".join(
@@ -232,6 +260,19 @@ def test_alsa_starts_muted_and_remembers_that_the_window_unmuted_it(home: Path) 
         with live("--input-channel", "1"):
             wait_for("the first input", lambda: has_tone(headphones(), INTERFACE_HZ[0]))
     assert json.loads((home / SETUP).read_text())["system"]["microphone_channel"] == 1
+
+
+@pytest.mark.usefixtures("sound_cards")
+def test_a_microphone_that_gives_only_zeros_is_reported(home: Path) -> None:
+    with pulse_server(home), live(*THRU, "--input", "silence", "--output", "test head", "--mute"):
+        wait_until_told("Test silence gives only silence")
+
+
+@pytest.mark.usefixtures("sound_cards")
+def test_alsa_plays_with_the_usual_buffer(home: Path) -> None:
+    with pulse_server(home), live(*THRU, "--input", "test interface", "--output", "test head"):
+        wait_for("the tone", lambda: has_tone(headphones(), INTERFACE_HZ[0]))
+    assert "only silence" not in log().read_text()
 
 
 @pytest.mark.usefixtures("sound_cards")

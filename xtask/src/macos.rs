@@ -9,8 +9,9 @@ use anyhow::{Context, Result, ensure};
 use crate::build::Build;
 use crate::icon;
 
-/// The oldest system that the code is compiled for, which is the first on Apple's processors.
-pub const OLDEST: &str = "11.0";
+/// The oldest system that has all that is called: baseview's display link needs 14, and cpal's
+/// process taps 14.2.
+pub const OLDEST: &str = "14.2";
 /// The plugin's own CLAP ID. Each bundle adds its extension to it.
 const IDENTIFIER: &str = "descant.descant";
 /// What macOS shows when it asks whether Descant may listen. Without it, it ends the program.

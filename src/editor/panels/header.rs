@@ -4,15 +4,12 @@ use egui::accesskit::Role;
 use egui::{Align2, Rect, Sense, WidgetInfo, vec2};
 
 use super::screen::{Overlay, Screen};
-use crate::editor::Frame;
 use crate::editor::library::shown_name;
 use crate::editor::paint::{Paint, inset};
 use crate::editor::theme::{BLUE, CORNER, INK, INK_SOFT, Type, YELLOW};
 use crate::editor::widgets::button::{Button, Icon};
 use crate::editor::widgets::{case, selector, sense};
-
-/// The sizes on offer, in per cent.
-const SIZES: [u16; 8] = [75, 90, 100, 110, 125, 150, 175, 200];
+use crate::editor::{Frame, SIZES};
 
 pub fn show(frame: &mut Frame, rect: Rect, screen: &mut Screen) {
     let painter = frame.ui.painter();

@@ -45,9 +45,9 @@ pub fn show(frame: &mut Frame, heading: Rect, body: Rect) {
     let now = &routing.sidechain_channel;
     frame.reroute(right, "Side-chain channel", entries, now, Reroute::SidechainChannel);
 
+    let outputs = device_entries(&survey.outputs, &routing.output, [Selection::Default]);
+    frame.reroute(place(1, 0), "Audio output", outputs, &routing.output, Reroute::Output);
     if is_system {
-        let outputs = device_entries(&survey.outputs, &routing.output, [Selection::Default]);
-        frame.reroute(place(1, 0), "Audio output", outputs, &routing.output, Reroute::Output);
         let [left, right] = halves(place(1, 2));
         let rates = RATES.map(|rate| (format!("{rate} Hz"), Some(rate)));
         let rates = [("The output's own".into(), None)].into_iter().chain(rates);

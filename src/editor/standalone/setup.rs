@@ -262,6 +262,8 @@ pub struct Playing {
 pub struct Connections {
     pub input: Option<Playing>,
     pub output: Option<Playing>,
+    /// Whether the output's name may stand for the headphones today and the speakers tomorrow.
+    pub is_output_an_alias: bool,
     pub midi_inputs: Vec<String>,
     /// A sentence for each part that has not.
     pub problems: Vec<String>,

@@ -51,12 +51,16 @@ fn no_notch_of_the_wheel_is_lost_while_the_host_lags() {
 }
 
 #[test]
-fn a_trackpad_steps_through_a_menu_at_the_pace_of_a_wheel() {
-    let mut rig = Rig::new(&[]);
-    rig.click("Choose a device");
-    rig.point_at("Device");
-    (0..10).for_each(|_| rig.turn_wheel(MouseWheelUnit::Point, -6.0));
-    assert_eq!(rig.text("hardware"), "efm32");
+fn a_trackpad_steps_through_a_menu_at_the_pace_of_a_wheel_on_any_screen() {
+    for density in [1.0, 2.0] {
+        let mut rig = Rig::new(&[]);
+        let viewport = rig.harness.input_mut().viewports.entry(egui::ViewportId::ROOT);
+        viewport.or_default().native_pixels_per_point = Some(density);
+        rig.click("Choose a device");
+        rig.point_at("Device");
+        (0..10).for_each(|_| rig.turn_wheel(MouseWheelUnit::Point, -6.0 * density));
+        assert_eq!(rig.text("hardware"), "efm32");
+    }
 }
 
 #[test]

@@ -102,11 +102,13 @@ pub fn wheel_notches(ui: &Ui, response: &Response) -> f32 {
     if !response.hovered() {
         return 0.0;
     }
+    // egui-baseview multiplies a trackpad's points by the screen's density.
+    let notch = POINTS_PER_NOTCH * ui.ctx().native_pixels_per_point().unwrap_or(1.0);
     // Some systems turn the wheel sideways while Shift is down.
     let notches = |event: &Event| match event {
         Event::MouseWheel { unit, delta, modifiers, .. } => {
             let turn = if modifiers.shift { delta.x + delta.y } else { delta.y };
-            if *unit == MouseWheelUnit::Point { turn / POINTS_PER_NOTCH } else { turn }
+            if *unit == MouseWheelUnit::Point { turn / notch } else { turn }
         }
         _ => 0.0,
     };

@@ -18,7 +18,7 @@ use nice_plug::prelude::{
 
 use super::NoteEvent;
 use super::buses::{HostBus, MOST_SAMPLES, Staging};
-use crate::plugin::patch::lock;
+use crate::plugin::patch::{audio_mutex, lock};
 
 /// What both formats take for a tail that never ends.
 pub const ENDLESS: u32 = u32::MAX;
@@ -115,7 +115,7 @@ struct State<P> {
 impl<P: Playable> Player<P> {
     pub fn new(plugin: P, api: PluginApi) -> Self {
         let (notes, report) = (VecDeque::with_capacity(MOST_WAITING_NOTES), Cell::default());
-        Self(Mutex::new(State { plugin, api, sample_rate: 0.0, staging: None, notes, report }))
+        Self(audio_mutex(State { plugin, api, sample_rate: 0.0, staging: None, notes, report }))
     }
 
     /// Activates it, even if it is active. It fails at a sample rate that is none.

@@ -1,5 +1,6 @@
 //! What the backends have in common, and the thread that keeps one of them playing.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::JoinHandle;
@@ -34,19 +35,33 @@ pub fn new<'a>(backend: Backend, stage: &Arc<Stage>, midi: &'a MidiLists) -> Box
 }
 
 /// Keeps the chosen devices playing until the session ends.
-pub fn supervise(session: &Session, midi: &MidiLists) {
+pub fn supervise<'a>(session: &Session, new_driver: impl Fn(Backend) -> Box<dyn Driver + 'a>) {
     while !session.is_ending() {
         let backend = session.backend();
-        let mut driver = new(backend, &session.stage, midi);
+        let (mut driver, mut survey) = (new_driver(backend), Survey::default());
         while let Some(routing) = session.routing_for(backend) {
-            let survey = driver.survey();
-            let connections = driver.maintain(&survey, &routing);
-            session.report(backend, survey, connections, driver.delay_seconds());
+            survey = unless_it_panics(|| driver.survey()).unwrap_or(survey);
+            let connections = unless_it_panics(|| driver.maintain(&survey, &routing));
+            let has_failed = connections.is_none();
+            let connections = connections.unwrap_or_else(|| Connections {
+                problems: vec!["The driver failed, and is being started again.".into()],
+                ..Connections::default()
+            });
+            session.report(backend, survey.clone(), connections, driver.delay_seconds());
             session.wait_for_change(SURVEY_INTERVAL);
+            if has_failed {
+                break;
+            }
         }
         session.stage.fade_out();
         session.stage.set_microphone_open(false);
+        unless_it_panics(|| drop(driver));
     }
+}
+
+/// cpal and midir panic at some devices, such as one that goes while it is being asked its name.
+pub fn unless_it_panics<T>(work: impl FnOnce() -> T) -> Option<T> {
+    catch_unwind(AssertUnwindSafe(work)).ok()
 }
 
 pub fn not_connected(name: &str) -> String {

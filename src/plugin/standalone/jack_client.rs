@@ -79,7 +79,19 @@ fn ports(client: &Client, kind: &str, flags: PortFlags) -> Vec<String> {
     names
 }
 
-/// What a server offers. The default input stands for the hardware, whose ports are its channels.
+/// The hardware's audio ports: those of one card, or all. PipeWire has a client for each card.
+fn channels(client: &Client, flags: PortFlags, card: Option<&str>) -> Vec<String> {
+    let mut names = ports(client, "audio", flags | PortFlags::IS_PHYSICAL);
+    names.retain(|port| card.is_none_or(|card| card_of(port) == card));
+    names
+}
+
+fn card_of(port: &str) -> &str {
+    port.split_once(':').map_or(port, |(client, _)| client)
+}
+
+/// What a server offers. An input is a port and an output is a card. The defaults stand for all the
+/// hardware, whose ports are their channels.
 fn survey_of(client: &Client) -> Survey {
     let (sources, hardware) = (PortFlags::IS_OUTPUT, PortFlags::IS_OUTPUT | PortFlags::IS_PHYSICAL);
     let devices = |kind, most_defaults| {
@@ -93,9 +105,12 @@ fn survey_of(client: &Client) -> Survey {
         defaults.truncate(most_defaults);
         Devices { names, defaults }
     };
+    let playback = channels(client, PortFlags::IS_INPUT, None);
+    let mut cards = Vec::from_iter(playback.iter().map(|port| card_of(port).to_owned()));
+    cards.dedup();
     Survey {
         inputs: devices("audio", 1),
-        outputs: Devices::default(),
+        outputs: Devices { defaults: cards.iter().take(1).cloned().collect(), names: cards },
         midi_inputs: devices("midi", usize::MAX),
         midi_outputs: Devices {
             names: ports(client, "midi", PortFlags::IS_INPUT),
@@ -154,8 +169,7 @@ impl Joined {
     /// The cables that a routing needs and can have, and how that leaves things.
     fn plan(&self, survey: &Survey, routing: &Routing) -> (Vec<Cable>, Connections) {
         let client = self.client.as_client();
-        let [capture, playback] = [PortFlags::IS_OUTPUT, PortFlags::IS_INPUT]
-            .map(|flags| ports(client, "audio", flags | PortFlags::IS_PHYSICAL));
+        let capture = channels(client, PortFlags::IS_OUTPUT, None);
         let playing = |name: &String, channels: &[String]| Playing {
             name: name.clone(),
             channels: channels.len().max(1) as u16,
@@ -183,6 +197,11 @@ impl Joined {
             routing.sidechain_channel.and_then(|channel| capture.get(usize::from(channel)));
         cables.extend(sidechain.map(|port| [port.clone(), self.own(SIDECHAIN)]));
 
+        let is_card_named = routing.output != Selection::Default;
+        let playback = match present(&survey.outputs, &routing.output).pop() {
+            Some(card) => channels(client, PortFlags::IS_INPUT, is_card_named.then_some(&card)),
+            None => Vec::new(),
+        };
         let pair = playback.get(usize::from(routing.output_channel)..).unwrap_or_default();
         cables.extend(OUTPUTS.iter().zip(pair).map(|(own, port)| [self.own(own), port.clone()]));
         let output = Some(playing(pair.first().unwrap_or(&"JACK".into()), &playback));
@@ -192,7 +211,8 @@ impl Joined {
         let midi_outputs = present(&survey.midi_outputs, &routing.midi_output);
         cables.extend(midi_outputs.into_iter().map(|port| [self.own(MIDI_OUTPUT), port]));
 
-        let mut connections = Connections { input, output, midi_inputs, problems };
+        let mut connections =
+            Connections { input, output, is_output_an_alias: false, midi_inputs, problems };
         connections.problems.extend(lacking_channels(routing, &connections));
         (cables, connections)
     }

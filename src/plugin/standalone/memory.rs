@@ -110,6 +110,10 @@ impl Memory {
         Self { settings, preset: None, state, setup, folder, warnings }
     }
 
+    pub(super) fn is_first_start(&self) -> bool {
+        self.state.is_none()
+    }
+
     pub(super) fn patch(&self) -> Patch {
         let patch = Patch::new(&self.settings);
         if let Some(state) = &self.state {

@@ -11,6 +11,7 @@
 //! All but the first share a [`session`].
 
 mod console;
+mod desktop;
 mod driver;
 mod handover;
 mod jack_client;
@@ -59,13 +60,16 @@ pub fn play(options: &DeviceOptions, memory: Memory, needs_window: bool) -> Resu
     let midi = system::MidiLists::new();
     let (session, ends) = Session::new(memory.patch(), options.start(&memory, &midi)?);
     let Ends { editor, movements, recorder } = ends;
+    let is_first_start = memory.is_first_start();
     memory.warnings.into_iter().for_each(|warning| session.tell(Err(warning)));
     session.request(Request::Record(options.record));
 
     let (finish, finished) = mpsc::channel();
     let keeper = Keeper::new(memory.folder);
     let threads = Arc::new(Mutex::new(Some(Threads {
-        devices: spawn(&session, move |session| driver::supervise(session, &midi)),
+        devices: spawn(&session, move |session| {
+            driver::supervise(session, |backend| driver::new(backend, &session.stage, &midi));
+        }),
         disk: spawn(&session, move |session| keep(session, recorder, keeper, &finished)),
         finish,
     })));
@@ -78,6 +82,7 @@ pub fn play(options: &DeviceOptions, memory: Memory, needs_window: bool) -> Resu
             threads.take().into_iter().for_each(|threads| threads.close(&session));
         }
     };
+    desktop::at_exit(close.clone());
     let (interrupted, close_anyway) = (session.clone(), close.clone());
     ctrlc::set_handler(move || {
         interrupted.end();
@@ -88,7 +93,7 @@ pub fn play(options: &DeviceOptions, memory: Memory, needs_window: bool) -> Resu
     })
     .context("Ctrl-C could not be set up")?;
 
-    let outcome = match window::open(&session, editor) {
+    let outcome = match window::open(&session, editor, is_first_start) {
         Ok(window) => window.run_until_closed().map_err(|error| anyhow::anyhow!("{error}")),
         Err(error) if needs_window => {
             Err(error.context("the window, which needs OpenGL, did not open"))

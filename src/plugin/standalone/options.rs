@@ -45,7 +45,7 @@ pub struct DeviceOptions {
     /// Start with the microphone muted
     #[arg(long)]
     mute: bool,
-    /// The headphones, except with JACK [default: the system's]
+    /// The headphones [default: the system's]
     #[arg(long, value_name = "NAME")]
     output: Option<String>,
     /// The output's channel for the left side; the right takes the next [default: 1]
@@ -101,19 +101,16 @@ impl DeviceOptions {
         let (backend, survey) = self.survey(Memory::backend(), &MidiLists::new())?;
         let [inputs, outputs, midi_inputs, midi_outputs] =
             kinds(&survey).map(|kind| kind.to_string());
-        let outputs = if backend == Backend::Jack { String::new() } else { outputs + "\n" };
-        Ok(format!("backend: {}\n{inputs}\n{outputs}{midi_inputs}\n{midi_outputs}", backend.name()))
+        Ok(format!(
+            "backend: {}\n{inputs}\n{outputs}\n{midi_inputs}\n{midi_outputs}",
+            backend.name()
+        ))
     }
 
     /// How the run begins, or an error that names a device which is not there.
     pub(super) fn start(&self, memory: &Memory, midi: &MidiLists) -> Result<Start> {
         let mut setup = memory.setup.clone();
         let (backend, survey) = self.survey(setup.backend, midi)?;
-        ensure!(
-            backend != Backend::Jack || self.output.is_none(),
-            "with JACK, Descant plays through the hardware's ports: choose them with \
-             `--output-channel`, or reconnect it in a patchbay"
-        );
         let was = setup.routing(backend).cloned().unwrap_or_default();
         let [inputs, outputs, midi_inputs, midi_outputs] = kinds(&survey);
         let routing = Routing {
@@ -163,9 +160,12 @@ impl Kind<'_> {
         }
         let mut alike =
             names.iter().filter(|name| name.to_lowercase().contains(&part.to_lowercase()));
-        let Some(first) = alike.next() else { bail!("there is no {kind} `{wish}`\n{self}") };
+        let Some(first) = alike.clone().min_by_key(|name| name.len()) else {
+            bail!("there is no {kind} `{wish}`\n{self}")
+        };
         // Other ways to the same card have its name, and their own in brackets.
-        let is_same_card = alike.all(|name| name.starts_with(&format!("{first} [")));
+        let is_same_card =
+            alike.all(|name| name == first || name.starts_with(&format!("{first} [")));
         ensure!(is_same_card, "more than one {kind} is called `{wish}`\n{self}");
         Ok(first.clone())
     }
@@ -188,18 +188,14 @@ mod tests {
 
     #[test]
     fn a_device_is_chosen_by_any_part_of_its_name_that_no_other_has() {
-        let names = ["Keystation 49", "Keystation 49 MkII", "Scarlett", "Scarlett [plughw:CARD=1]"];
+        let names = ["Keystation 49", "Keystation 49 MkII", "Scarlett [hw:CARD=1]", "Scarlett"];
         let devices = Devices { names: names.map(String::from).into(), defaults: Vec::new() };
         let pick = |wish: &str| {
             Kind("MIDI input", &devices).select(&[wish.into()]).map_err(|error| error.to_string())
         };
-        for (wish, index) in [
-            ("Keystation 49", 0),
-            ("Keystation 49 20:0", 0),
-            ("mkii", 1),
-            ("scar", 2),
-            ("plughw", 3),
-        ] {
+        for (wish, index) in
+            [("Keystation 49", 0), ("Keystation 49 20:0", 0), ("mkii", 1), ("scar", 3), ("hw", 2)]
+        {
             assert_eq!(pick(wish), Ok(Some(Selection::one(names[index]))));
         }
         assert_eq!(pick("none"), Ok(Some(Selection::NONE)));

@@ -16,7 +16,7 @@ use super::recorder::Tap;
 use crate::dsp::Smoother;
 use crate::notes::{Event, Transport};
 use crate::plugin::midi::{MidiIn, MidiOut};
-use crate::plugin::patch::{Patch, lock};
+use crate::plugin::patch::{Patch, audio_mutex, lock};
 use crate::processor::link::AudioLink;
 use crate::processor::{Processor, Settings};
 
@@ -80,7 +80,8 @@ pub struct Lines {
 
 impl Stage {
     pub fn new(lines: Lines, tempo_bpm: f32) -> Self {
-        let (signals, settings) = (Arc::<Signals>::default(), lines.patch.settings());
+        let signals = Arc::new(Signals { loading: audio_mutex(()), ..Signals::default() });
+        let settings = lines.patch.settings();
         let performer = Performer {
             signals: signals.clone(),
             patch: lines.patch,
@@ -98,7 +99,7 @@ impl Stage {
             microphone_gain: Smoother::new(0.0, 1.0),
             output_gain: Smoother::new(0.0, 1.0),
         };
-        let performer = Mutex::new(performer);
+        let performer = audio_mutex(performer);
         Self { performer, signals, dropouts: AtomicU32::new(0), began: Instant::now() }
     }
 

@@ -152,7 +152,8 @@ impl Session {
             Request::OpenMicrophone(is_open) => {
                 state.trusted = state.devices().filter(|_| is_open);
                 state.trusts_next = is_open && state.trusted.is_none();
-                state.setup.microphone_open_on.clone_from(&state.trusted);
+                let is_alias = state.connections.as_ref().is_some_and(|it| it.is_output_an_alias);
+                state.setup.microphone_open_on = state.trusted.clone().filter(|_| !is_alias);
                 if !is_open {
                     self.stage.set_microphone_open(false);
                 }

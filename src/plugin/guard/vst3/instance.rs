@@ -17,7 +17,7 @@ use crate::plugin::Descant;
 use crate::plugin::guard::Facade;
 use crate::plugin::guard::announced::Announced;
 use crate::plugin::guard::player::{Player, Report};
-use crate::plugin::patch::Patch;
+use crate::plugin::patch::{Patch, audio_mutex};
 
 /// How long all must have been at rest before the host is told of a longer tail.
 const QUIET_SECONDS: f32 = 0.5;
@@ -65,7 +65,7 @@ impl Instance {
             patch: handover.plugin.patch.clone(),
             player: Player::new(handover.plugin, PluginApi::Vst3),
             arrangement: Arrangement::new(Descant::AUDIO_IO_LAYOUTS)?,
-            timeline: Mutex::default(),
+            timeline: audio_mutex(Timeline::default()),
             sample_rate: AtomicF64::new(0.0),
             is_active: false.into(),
             is_processing: false.into(),

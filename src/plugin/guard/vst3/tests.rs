@@ -63,6 +63,10 @@ impl IComponentHandler2Trait for Handler {
 }
 
 #[test]
+#[cfg_attr(
+    target_os = "macos",
+    ignore = "no test runs on the main thread, whose run loop delivers"
+)]
 fn a_host_without_a_run_loop_hears_once_of_a_new_take_and_of_a_new_latency() {
     let ((sender, calls), instance) = (channel(), Instance::new().unwrap());
     instance.messenger.set_handler(ComWrapper::new(Handler(sender)).to_com_ptr());

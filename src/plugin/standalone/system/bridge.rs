@@ -98,29 +98,10 @@ pub struct Reader {
 
 /// Both ends of a bridge between devices of these nominal rates.
 pub fn bridge(input_rate: u32, output_rate: u32) -> (Writer, Reader) {
-    let (input_rate, output_rate) = (f64::from(input_rate), f64::from(output_rate));
-    let (producer, consumer) = RingBuffer::new((QUEUE_SECONDS * input_rate) as usize);
-    let (clock, step) = (Arc::<Clock>::default(), input_rate / output_rate);
-    let writer = Writer { frames: producer, clock: clock.clone(), rate: input_rate, written: 0 };
-    let reader = Reader {
-        frames: consumer,
-        clock,
-        input_rate,
-        output_rate,
-        taken: 0,
-        resampler: Resampler::new(step),
-        is_flowing: false,
-        step,
-        drift: 0.0,
-        target_seconds: 0.0,
-        error_seconds: 0.0,
-        input_block: Peak::default(),
-        output_block: Peak::default(),
-        need: Peak::default(),
-        span_seconds: 0.0,
-        gain: 0.0,
-        last_frame: [0.0; 2],
-    };
+    let rate = f64::from(input_rate);
+    let (producer, consumer) = RingBuffer::new((QUEUE_SECONDS * rate) as usize);
+    let writer = Writer { frames: producer, clock: Arc::default(), rate, written: 0 };
+    let reader = Reader::new(consumer, writer.clock.clone(), rate, output_rate.into());
     (writer, reader)
 }
 
@@ -137,6 +118,42 @@ impl Writer {
 }
 
 impl Reader {
+    fn new(
+        frames: Consumer<[f32; 2]>,
+        clock: Arc<Clock>,
+        input_rate: f64,
+        output_rate: f64,
+    ) -> Self {
+        let step = input_rate / output_rate;
+        Self {
+            frames,
+            clock,
+            input_rate,
+            output_rate,
+            taken: 0,
+            resampler: Resampler::new(step),
+            is_flowing: false,
+            step,
+            drift: 0.0,
+            target_seconds: 0.0,
+            error_seconds: 0.0,
+            input_block: Peak::default(),
+            output_block: Peak::default(),
+            need: Peak::default(),
+            span_seconds: 0.0,
+            gain: 0.0,
+            last_frame: [0.0; 2],
+        }
+    }
+
+    /// The same end of the same bridge, for a new output.
+    pub fn for_output_rate(self, rate: u32) -> Self {
+        Self {
+            taken: self.taken,
+            ..Self::new(self.frames, self.clock, self.input_rate, rate.into())
+        }
+    }
+
     /// Prepares for a block of `len` frames. Returns false if the input has just broken off.
     pub fn begin(&mut self, now_seconds: f64, len: usize) -> bool {
         let seconds = len as f64 / self.output_rate;
@@ -387,6 +404,26 @@ mod tests {
         let late = Card { jitter_seconds: 0.02, ..card(2_000, 200.0, &[5]) };
         let early = play(&late, &card(2_000, 0.0, &[5]), 10.0).dropouts;
         assert_eq!(play(&late, &card(2_000, 0.0, &[5]), 120.0).dropouts, early);
+    }
+
+    #[test]
+    fn a_new_output_of_another_rate_takes_up_the_input_in_tune_and_without_the_backlog() {
+        let (mut writer, mut reader) = bridge(16_000, 48_000);
+        let mut heard = Vec::new();
+        for block in 0..400 {
+            // The input is the time itself, and no output runs during the second second.
+            let now = 0.01 * f64::from(block);
+            writer.write(now, (0..160).map(|n| [now as f32 + (n - 160) as f32 / 16e3; 2]));
+            if block == 200 {
+                reader = reader.for_output_rate(24_000);
+            }
+            let len = [480, 0, 240, 240][block as usize / 100];
+            if len > 0 {
+                assert!(reader.begin(now, len));
+                heard.push(now as f32 - (0..len).map(|_| reader.next()[0]).last().unwrap());
+            }
+        }
+        assert!(heard[110..].iter().all(|delay| (0.0..0.02).contains(delay)), "{heard:?}");
     }
 
     #[test]

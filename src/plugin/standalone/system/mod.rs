@@ -4,27 +4,32 @@
 //! either can be any device, and the microphone can come and go while the sound goes on.
 
 mod bridge;
-mod midi_ports;
+mod cards;
+mod health;
+pub(super) mod midi_ports;
+pub(super) mod midi_system;
 mod negotiation;
 mod resampler;
 mod streams;
 
 use std::sync::{Arc, Mutex};
+use std::time::{Duration, SystemTime};
 
-use cpal::Device;
-use cpal::traits::{DeviceTrait, HostTrait};
-pub use midi_ports::{MidiLists, lasting_name};
+pub use midi_system::{MidiLists, lasting_name};
 use rtrb::RingBuffer;
 
-use super::driver::{Driver, lacking_channels, not_connected};
+use super::driver::{Driver, lacking_channels, not_connected, unless_it_panics};
 use super::performer::Stage;
-use crate::editor::standalone::setup::{Connections, Devices, Routing, Selection, Survey};
-use crate::plugin::patch::lock;
+use crate::editor::standalone::setup::{Connections, Routing, Selection, Survey};
+use crate::plugin::patch::{audio_mutex, lock};
+use cards::Card;
 use midi_ports::MidiPorts;
 use streams::{Stream, Wires};
 
 /// How many MIDI messages can wait for a block, or to be sent.
 const MOST_MESSAGES: usize = 4096;
+/// A pause between surveys that means that the computer has slept.
+const SLEEP: Duration = Duration::from_secs(5);
 
 /// What a stream was opened for: its device, and the parts of the routing that bear on it.
 type Purpose = (String, [Option<u32>; 3]);
@@ -35,10 +40,14 @@ pub struct System<'a> {
     midi_lists: &'a MidiLists,
     midi: MidiPorts,
     /// The sound cards at the last survey.
-    inputs: Vec<(String, Device)>,
-    outputs: Vec<(String, Device)>,
+    inputs: Vec<Card>,
+    outputs: Vec<Card>,
+    /// Their names, and those of the cards that are chosen.
+    known_names: Vec<String>,
     input: Option<(Purpose, Stream)>,
     output: Option<(Purpose, Stream)>,
+    /// By the calendar, since the steady clock stops during sleep.
+    last_maintained: SystemTime,
 }
 
 impl<'a> System<'a> {
@@ -48,12 +57,14 @@ impl<'a> System<'a> {
         Self {
             midi: MidiPorts::new(stage.clone(), received, to_send),
             stage,
-            wires: Arc::new(Mutex::new(Wires { input: None, midi_in, midi_out })),
+            wires: Arc::new(audio_mutex(Wires { input: None, midi_in, midi_out })),
             midi_lists,
             inputs: Vec::new(),
             outputs: Vec::new(),
+            known_names: Vec::new(),
             input: None,
             output: None,
+            last_maintained: SystemTime::now(),
         }
     }
 
@@ -62,22 +73,39 @@ impl<'a> System<'a> {
         let facts =
             [Some(routing.output_channel.into()), routing.rate, Some(routing.block_samples)];
         let purpose = name.map(|name| (name.clone(), facts));
-        if !serves(&mut self.output, &purpose) && self.output.is_some() {
+        if serves(&mut self.output, &purpose) {
+            return Ok(());
+        }
+        if let Some((last_purpose, _stream)) = self.output.take() {
             self.stage.fade_out();
-            // The next output may have another rate, or be the speakers.
-            self.close_input();
-            self.output = None;
+            if Some(last_purpose) == purpose {
+                // It failed, and what reset it may have reset the keyboards. The input stays: opening
+                // a Bluetooth headset's microphone is what makes its output fail, and closing it too.
+                self.midi.close();
+            } else {
+                // An open input would hold its interface to the old rate.
+                self.close_input();
+            }
         }
+        // The next output may be the speakers.
+        self.stage.set_microphone_open(false);
+        self.open_output(purpose, routing).inspect_err(|_| self.close_input())
+    }
+
+    fn open_output(&mut self, purpose: Option<Purpose>, routing: &Routing) -> Result<(), String> {
         let purpose = purpose.ok_or("There is no audio output.")?;
-        if self.output.is_none() {
-            let device = find(&self.outputs, &purpose.0)?;
-            // Keys that were played into the silence are long over.
-            let mut wires = lock(&self.wires);
-            while wires.midi_in.pop().is_ok() {}
-            drop(wires);
-            let stream = Stream::output(device, routing, &self.stage, &self.wires);
-            self.output = Some((purpose.clone(), stream.map_err(|why| refusal(&purpose, &why))?));
+        let card = find(&self.outputs, &purpose.0)?;
+        let mut wires = lock(&self.wires);
+        // Keys that were played into the silence are long over.
+        while wires.midi_in.pop().is_ok() {}
+        let input = wires.input.take();
+        drop(wires);
+        let stream = Stream::output(card, routing, &self.stage, &self.wires);
+        let stream = stream.map_err(|why| refusal(&card.name, &why))?;
+        if let Some(input) = input.map(|input| input.for_output_rate(stream.rate)) {
+            lock(&self.wires).input = Some(input);
         }
+        self.output = Some((purpose, stream));
         Ok(())
     }
 
@@ -93,14 +121,16 @@ impl<'a> System<'a> {
             let is_wanted = routing.input == Selection::Default;
             return if is_wanted { Err("There is no audio input.".into()) } else { Ok(()) };
         };
-        if self.input.is_none() {
-            let device = find(&self.inputs, &purpose.0)?;
-            let Some((_, output)) = &self.output else { return Ok(()) };
-            // It is opened only once it is known to be on devices that it was opened on before.
-            self.stage.set_microphone_open(false);
-            let stream = Stream::input(device, routing, output.rate, &self.stage, &self.wires);
-            self.input = Some((purpose.clone(), stream.map_err(|why| refusal(&purpose, &why))?));
+        if let Some((_, input)) = &self.input {
+            // macOS gives silence to a program that may not use the microphone.
+            return if input.is_blank() { Err(only_silence(&purpose.0)) } else { Ok(()) };
         }
+        let card = find(&self.inputs, &purpose.0)?;
+        let Some((_, output)) = &self.output else { return Ok(()) };
+        // It is opened only once it is known to be on devices that it was opened on before.
+        self.stage.set_microphone_open(false);
+        let stream = Stream::input(card, routing, output, &self.stage, &self.wires);
+        self.input = Some((purpose, stream.map_err(|why| refusal(&card.name, &why))?));
         Ok(())
     }
 
@@ -114,12 +144,20 @@ impl<'a> System<'a> {
 impl Driver for System<'_> {
     fn survey(&mut self) -> Survey {
         let survey;
-        (survey, [self.inputs, self.outputs]) = look(self.midi_lists);
+        (survey, [self.inputs, self.outputs]) = look(self.midi_lists, &self.known_names);
         survey
     }
 
     fn maintain(&mut self, survey: &Survey, routing: &Routing) -> Connections {
         let _quiet = quiet_alsa();
+        if self.last_maintained.elapsed().is_ok_and(|pause| pause > SLEEP) {
+            self.midi.close();
+        }
+        let sides = [(&survey.inputs, &routing.input), (&survey.outputs, &routing.output)];
+        let names =
+            sides.map(|(devices, chosen)| [&devices.names, devices.wanted(chosen)].concat());
+        self.known_names = names.concat();
+
         let outcomes =
             [self.maintain_output(survey, routing), self.maintain_input(survey, routing)];
         let mut problems = Vec::from_iter(outcomes.into_iter().filter_map(Result::err));
@@ -127,9 +165,13 @@ impl Driver for System<'_> {
         problems.dedup();
         let [input, output] =
             [&self.input, &self.output].map(|open| Some(open.as_ref()?.1.describe()));
-        let mut connections = Connections { input, output, problems, ..Connections::default() };
+        let card = output.as_ref().and_then(|output| find(&self.outputs, &output.name).ok());
+        let is_output_an_alias = card.is_some_and(Card::is_an_alias);
+        let mut connections =
+            Connections { input, output, is_output_an_alias, problems, midi_inputs: Vec::new() };
         connections.problems.extend(lacking_channels(routing, &connections));
         self.midi.maintain(self.midi_lists, survey, routing, &mut connections);
+        self.last_maintained = SystemTime::now();
         connections
     }
 
@@ -140,17 +182,17 @@ impl Driver for System<'_> {
 
 /// What the system offers.
 pub fn survey(midi: &MidiLists) -> Survey {
-    look(midi).0
+    unless_it_panics(|| look(midi, &[]).0).unwrap_or_default()
 }
 
 /// What the system offers, and the inputs and outputs themselves.
-fn look(midi: &MidiLists) -> (Survey, [Vec<(String, Device)>; 2]) {
-    let (_quiet, host) = (quiet_alsa(), cpal::default_host());
-    let (input_cards, inputs) = cards(host.input_devices().ok(), host.default_input_device());
-    let (output_cards, outputs) = cards(host.output_devices().ok(), host.default_output_device());
+fn look(midi: &MidiLists, known_names: &[String]) -> (Survey, [Vec<Card>; 2]) {
+    let _quiet = quiet_alsa();
+    let cards = cards::look(known_names);
+    let [inputs, outputs] = cards.each_ref().map(|side| cards::names(side));
     let mut survey = Survey { inputs, outputs, ..Survey::default() };
-    midi.survey(&mut survey);
-    (survey, [input_cards, output_cards])
+    midi_ports::survey(midi, &mut survey);
+    (survey, cards)
 }
 
 /// Whether a stream is open for this purpose, and still plays.
@@ -158,51 +200,50 @@ fn serves(open: &mut Option<(Purpose, Stream)>, purpose: &Option<Purpose>) -> bo
     open.as_mut().is_some_and(|(own, stream)| Some(&*own) == purpose.as_ref() && stream.is_alive())
 }
 
-fn find<'a>(cards: &'a [(String, Device)], name: &'a str) -> Result<(&'a str, &'a Device), String> {
-    let card = cards.iter().find(|(found, _)| found == name);
-    card.map(|(_, device)| (name, device)).ok_or_else(|| not_connected(name))
+fn find<'a>(cards: &'a [Card], name: &str) -> Result<&'a Card, String> {
+    cards.iter().find(|card| card.name == name).ok_or_else(|| not_connected(name))
 }
 
-fn refusal((name, _): &Purpose, error: &cpal::Error) -> String {
-    match error.kind() {
-        cpal::ErrorKind::DeviceNotAvailable => not_connected(name),
-        cpal::ErrorKind::PermissionDenied => {
-            format!("Descant may not use {name}: allow it in the system's privacy settings.")
-        }
-        _ => format!("{name} cannot be opened: {}.", error.to_string().trim_end_matches('.')),
+fn refusal(name: &str, error: &cpal::Error) -> String {
+    // cpal passes WASAPI's `E_ACCESSDENIED` on as text.
+    const ACCESS_DENIED: &str = "(os error -2147024891)";
+    const REMEDY: &str = match cfg!(target_os = "linux") {
+        true => "join the `audio` group",
+        false => "allow it in the system's privacy settings",
+    };
+    let (kind, text) = (error.kind(), error.to_string());
+    if kind == cpal::ErrorKind::DeviceNotAvailable {
+        not_connected(name)
+    } else if kind == cpal::ErrorKind::PermissionDenied || text.contains(ACCESS_DENIED) {
+        format!("Descant may not use {name}: {REMEDY}.")
+    } else {
+        format!("{name} cannot be opened: {}.", text.trim_end_matches('.'))
     }
 }
 
-/// The devices that can play, each under a name of its own, and the list of those names.
-///
-/// ALSA lists a card once for each way to reach it, and may not list its default. It also lists a
-/// `null` device, which has no clock and would keep a core busy.
-fn cards(
-    listed: Option<impl Iterator<Item = Device>>,
-    default: Option<Device>,
-) -> (Vec<(String, Device)>, Devices) {
-    let id_of = |device: &Device| device.id().map(|id| id.id().to_owned()).unwrap_or_default();
-    let default_id = default.as_ref().map(id_of);
-    let (mut cards, mut ids, mut devices) = (Vec::new(), Vec::new(), Devices::default());
-    for device in listed.into_iter().flatten().chain(default) {
-        let (id, Ok(description)) = (id_of(&device), device.description()) else { continue };
-        if id == "null" || ids.contains(&id) {
-            continue;
-        }
-        let mut name = description.name().to_owned();
-        if devices.names.contains(&name) {
-            name = format!("{name} [{id}]");
-        }
-        devices.defaults.extend((default_id.as_ref() == Some(&id)).then(|| name.clone()));
-        devices.names.push(name.clone());
-        cards.push((name, device));
-        ids.push(id);
-    }
-    (cards, devices)
+fn only_silence(name: &str) -> String {
+    format!("{name} gives only silence: check the system's mute and privacy settings.")
 }
 
 /// Keeps ALSA from printing its complaints about a missing device at every try, on this thread.
 fn quiet_alsa() -> impl Sized {
     #[cfg(target_os = "linux")]
     return alsa::Output::local_error_handler();
+}
+
+#[cfg(test)]
+mod tests {
+    use cpal::{Error, ErrorKind};
+
+    use super::*;
+
+    #[test]
+    fn a_microphone_that_windows_withholds_is_told_apart_from_other_failures() {
+        let told = |code| {
+            let text = std::io::Error::from_raw_os_error(code).to_string();
+            refusal("Yeti", &Error::with_message(ErrorKind::BackendError, text))
+        };
+        assert!(told(0x8007_0005_u32 as i32).starts_with("Descant may not use Yeti: "));
+        assert!(told(0x8007_0057_u32 as i32).starts_with("Yeti cannot be opened: "));
+    }
 }

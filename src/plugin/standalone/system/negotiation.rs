@@ -39,11 +39,16 @@ pub fn proposals(
     let is_offered = |rate: &u32| offers.iter().any(|offer| offer.contains_rate(*rate));
     for rate in wish.rate.filter(is_offered).into_iter().chain([own_rate]) {
         let Some((offer, sample_rate)) = best_offer(offers, rate, wish.channels) else { continue };
-        let block = match *offer.buffer_size() {
-            SupportedBufferSize::Range { min, max } => wish.block_samples.min(max).max(min),
-            SupportedBufferSize::Unknown => wish.block_samples,
+        let wished = wish.block_samples;
+        let (ring, block) = match *offer.buffer_size() {
+            // WASAPI lists only its period, but takes a larger size as that of its whole buffer.
+            SupportedBufferSize::Range { min, max } => {
+                ((min == max && wished > max).then_some(2 * wished), wished.min(max).max(min))
+            }
+            SupportedBufferSize::Unknown => (None, wished),
         };
-        for buffer_size in [BufferSize::Fixed(block), BufferSize::Default] {
+        let sizes = ring.into_iter().chain([block]).map(BufferSize::Fixed);
+        for buffer_size in sizes.chain([BufferSize::Default]) {
             let config = StreamConfig { channels: offer.channels(), sample_rate, buffer_size };
             let proposal = Proposal { config, format: offer.sample_format() };
             if !proposals.contains(&proposal) {
@@ -130,8 +135,15 @@ mod tests {
     #[test]
     fn wasapi_is_asked_for_its_own_period_and_all_its_channels() {
         assert_eq!(first(&wasapi(8, &RATES), 48_000, wish(2, None, 256)), (8, 48_000, 480, F32));
-        let at_cd_rate = wish(2, Some(44_100), 1024);
+        let at_cd_rate = wish(2, Some(44_100), 64);
         assert_eq!(first(&wasapi(2, &RATES), 48_000, at_cd_rate), (2, 44_100, 441, F32));
+    }
+
+    #[test]
+    fn a_block_over_wasapis_period_asks_for_room_for_two_and_then_for_the_period() {
+        let all = proposals(&wasapi(2, &RATES), 48_000, wish(2, None, 1024));
+        let sizes = Vec::from_iter(all.iter().map(|way| way.config.buffer_size));
+        assert_eq!(sizes, [BufferSize::Fixed(2048), BufferSize::Fixed(480), BufferSize::Default]);
     }
 
     #[test]

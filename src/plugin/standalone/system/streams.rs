@@ -1,17 +1,17 @@
 //! The input and the output stream, and their callbacks.
 
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use atomic_float::AtomicF32;
 use cpal::traits::{DeviceTrait, StreamTrait};
-use cpal::{Data, Device, Error, ErrorKind, FromSample, Sample, SampleFormat, SizedSample};
+use cpal::{Data, Error, ErrorKind, FromSample, Sample, SampleFormat, SizedSample};
 use rtrb::{Consumer, Producer};
 
 use super::super::performer::{self, MOST_SAMPLES, Message, Stage, try_lock};
 use super::bridge::{self, Reader};
+use super::cards::Card;
+use super::health::{Health, Ring, SETTLING_SECONDS, watch};
 use super::negotiation::{Proposal, Wish, proposals};
 use crate::editor::standalone::setup::{Playing, Routing};
 use crate::plugin::patch::lock;
@@ -20,8 +20,8 @@ use crate::plugin::patch::lock;
 const SILENCE: Duration = Duration::from_secs(4);
 /// How long a driver gets to open a device.
 const TIMEOUT: Option<Duration> = Some(Duration::from_secs(5));
-/// Streams stumble as they start, and that is not counted.
-const SETTLING_SECONDS: f64 = 1.0;
+/// No microphone gives nothing but zeros for this long.
+const BLANK: Duration = Duration::from_secs(3);
 /// The highest sample that every integer format can hold.
 const FULL_SCALE: f32 = 1.0 - 1.0 / (1 << 23) as f32;
 
@@ -49,20 +49,11 @@ pub struct Wires {
     pub midi_out: Producer<Message>,
 }
 
-/// What a stream's callbacks tell the thread that watches over it.
-#[derive(Default)]
-struct Health {
-    calls: AtomicU64,
-    block_samples: AtomicU32,
-    has_failed: AtomicBool,
-    /// The delay on this side of the processor, as far as the driver tells it.
-    delay_seconds: AtomicF32,
-}
-
 /// An open stream.
 pub struct Stream {
     _stream: cpal::Stream,
     health: Arc<Health>,
+    opened: Instant,
     /// The count of calls, and when it was last seen to move.
     last_sign: (u64, Instant),
     name: String,
@@ -73,11 +64,12 @@ pub struct Stream {
 impl Stream {
     /// Opens the headphones, and makes the performer ready for their rate.
     pub fn output(
-        (name, device): (&str, &Device),
+        card: &Card,
         routing: &Routing,
         stage: &Arc<Stage>,
         wires: &Arc<Mutex<Wires>>,
     ) -> Result<Self, Error> {
+        let (Card { name, device, .. }, is_direct) = (card, card.is_direct());
         let offers: Vec<_> = device.supported_output_configs()?.collect();
         let own_rate = device.default_output_config()?.sample_rate();
         let (channels, left) = (routing.output_channel.saturating_add(2), routing.output_channel);
@@ -87,17 +79,23 @@ impl Stream {
             let on_error = watch(stage, health);
             let (stage, wires, health) = (stage.clone(), wires.clone(), health.clone());
             let (channels, opened) = (usize::from(config.channels), stage.now_seconds());
+            let mut ring = Ring::default();
             let play = move |data: &mut Data, info: &cpal::OutputCallbackInfo| {
                 let (now, len) = (stage.now_seconds(), data.len() / channels);
                 let (mut performer, mut wires) = (stage.performer(), try_lock(&wires));
                 let mut delay = info.timestamp().playback.duration_since(info.timestamp().callback);
+                let seconds = len as f64 / f64::from(config.sample_rate);
+                let mut has_gap = cfg!(windows) && ring.has_run_dry(now, seconds);
                 if let Some(input) = wires.as_mut().and_then(|wires| wires.input.as_mut()) {
-                    if !input.begin(now, len) && now > opened + SETTLING_SECONDS {
-                        stage.count_dropout();
-                    }
+                    has_gap |= !input.begin(now, len);
                     delay += Duration::try_from_secs_f64(input.delay_seconds()).unwrap_or_default();
                 }
-                health.note_call(len, delay.as_secs_f32());
+                if has_gap && now > opened + SETTLING_SECONDS {
+                    stage.count_dropout();
+                }
+                if health.note_call(len, delay.as_secs_f32()) && is_direct {
+                    raise_priority();
+                }
                 for start in (0..len).step_by(MOST_SAMPLES) {
                     let mut sound = [[0.0; MOST_SAMPLES]; 2];
                     let len = MOST_SAMPLES.min(len - start);
@@ -115,20 +113,23 @@ impl Stream {
         })
     }
 
-    /// Opens the microphone, and bridges it to an output of this rate.
+    /// Opens the microphone, and bridges it to the output.
     pub fn input(
-        (name, device): (&str, &Device),
+        card: &Card,
         routing: &Routing,
-        output_rate: u32,
+        output: &Self,
         stage: &Arc<Stage>,
         wires: &Mutex<Wires>,
     ) -> Result<Self, Error> {
+        let (Card { name, device, .. }, is_direct) = (card, card.is_direct());
         let offers: Vec<_> = device.supported_input_configs()?.collect();
         let own_rate = device.default_input_config()?.sample_rate();
         let picked = [Some(routing.microphone_channel), routing.sidechain_channel];
         let channels = picked.into_iter().flatten().max().unwrap_or(0).saturating_add(1);
-        // One interface has one clock, so its input must not be asked for another rate.
-        let wish = Wish { channels, rate: Some(output_rate), block_samples: routing.block_samples };
+        // One interface has one clock. Another keeps its rate, which macOS would set for every program.
+        let (output_rate, is_same_card) = (output.rate, output.name == *name);
+        let rate = is_same_card.then_some(output_rate);
+        let wish = Wish { channels, rate, block_samples: routing.block_samples };
         let mut reader = None;
         let stream = Self::open(name, &offers, own_rate, wish, |way, health| {
             let Proposal { config, format } = way;
@@ -140,11 +141,17 @@ impl Stream {
             let capture = move |data: &Data, info: &cpal::InputCallbackInfo| {
                 with_sample_type!(format, S => if let Some(samples) = data.as_slice::<S>() {
                     writer.write(stage.now_seconds(), pick(samples, channels, picked));
+                    if samples.iter().any(|&sample| sample != S::EQUILIBRIUM) {
+                        health.has_sounded.store(true, Relaxed);
+                    }
                 });
                 let (len, times) = (data.len() / channels, info.timestamp());
                 let age = times.callback.duration_since(times.capture).as_secs_f32();
                 // The bridge counts the block itself.
-                health.note_call(len, (age - len as f32 / config.sample_rate as f32).max(0.0));
+                let delay = (age - len as f32 / config.sample_rate as f32).max(0.0);
+                if health.note_call(len, delay) && is_direct {
+                    raise_priority();
+                }
             };
             device.build_input_stream_raw(config, format, capture, on_error, TIMEOUT)
         })?;
@@ -169,6 +176,7 @@ impl Stream {
                     return Ok(Self {
                         _stream: stream,
                         health,
+                        opened: Instant::now(),
                         last_sign: (0, Instant::now()),
                         name: name.to_owned(),
                         offered_channels: counts.max().unwrap_or(0),
@@ -192,6 +200,11 @@ impl Stream {
         !self.health.has_failed.load(Relaxed) && self.last_sign.1.elapsed() < SILENCE
     }
 
+    /// Whether an input has given nothing but zeros since it was opened, a while ago.
+    pub fn is_blank(&self) -> bool {
+        !self.health.has_sounded.load(Relaxed) && self.opened.elapsed() > BLANK
+    }
+
     pub fn delay_seconds(&self) -> f32 {
         self.health.delay_seconds.load(Relaxed)
     }
@@ -206,27 +219,14 @@ impl Stream {
     }
 }
 
-impl Health {
-    fn note_call(&self, len: usize, delay_seconds: f32) {
-        // Enough to steady the figure that is shown.
-        const SHARE: f32 = 0.02;
-        let share = SHARE.max(1.0 / (self.calls.fetch_add(1, Relaxed) + 1) as f32);
-        let before = self.delay_seconds.load(Relaxed);
-        self.delay_seconds.store(before + share * (delay_seconds - before), Relaxed);
-        self.block_samples.store(len as u32, Relaxed);
-    }
-}
-
-/// A stream's callback for errors.
-fn watch(stage: &Arc<Stage>, health: &Arc<Health>) -> impl FnMut(Error) + Send + use<> {
-    let (stage, health, opened) = (stage.clone(), health.clone(), stage.now_seconds());
-    move |error| match error.kind() {
-        ErrorKind::Xrun if stage.now_seconds() > opened + SETTLING_SECONDS => stage.count_dropout(),
-        ErrorKind::Xrun | ErrorKind::RealtimeDenied => {}
-        // ALSA's PulseAudio plugin gives these as it starts. If one lasts, the calls stop.
-        ErrorKind::BackendError => {}
-        // Even a stream that the system has moved is opened again: it may now be on the speakers.
-        _ => health.has_failed.store(true, Relaxed),
+/// Gives this thread the priority of an audio thread, if the user may have it. cpal does so only on
+/// other systems. It is not for a thread that waits on a sound server, which it might starve.
+fn raise_priority() {
+    #[cfg(target_os = "linux")]
+    // SAFETY: The parameters are plain numbers, for which zero is valid, and outlive the call.
+    unsafe {
+        let parameters = libc::sched_param { sched_priority: 10, ..std::mem::zeroed() };
+        libc::pthread_setschedparam(libc::pthread_self(), libc::SCHED_FIFO, &parameters);
     }
 }
 

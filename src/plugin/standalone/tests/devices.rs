@@ -1,3 +1,6 @@
+use std::cell::RefCell;
+
+use super::super::driver::{Driver, supervise};
 use super::super::memory::{Keeper, Memory};
 use super::*;
 use crate::editor::standalone::setup::{Mode, Request, Reroute, Selection, Target};
@@ -20,6 +23,53 @@ fn the_microphone_is_muted_until_it_is_opened_and_again_on_any_other_devices() {
     assert!(next_run.sounds(0.3));
     next_run.session.request(Request::OpenMicrophone(false));
     assert!(!next_run.sounds(0.3) && !Rig::new(next_run.session.setup(), THRU).sounds(0.3));
+}
+
+#[test]
+fn the_microphone_is_muted_at_each_start_on_an_output_that_may_be_any_card() {
+    let rig = Rig::new(Setup::default(), THRU);
+    let connections = Connections { is_output_an_alias: true, ..rig.session.status().connections };
+    rig.session.report(Backend::System, Survey::default(), connections.clone(), 0.0);
+    rig.session.request(Request::OpenMicrophone(true));
+    rig.session.report(Backend::System, Survey::default(), connections, 0.0);
+    assert!(rig.sounds(0.3) && !Rig::new(rig.session.setup(), THRU).sounds(0.3));
+}
+
+#[test]
+fn a_driver_that_panics_while_looking_plays_on_and_one_that_panics_while_opening_is_replaced() {
+    /// It logs each call, with the problems that the user sees and the inputs that it is told of.
+    struct Fickle<'a>(&'a Session, &'a RefCell<Vec<String>>);
+
+    impl Driver for Fickle<'_> {
+        fn survey(&mut self) -> Survey {
+            assert!(self.1.borrow().len() != 2, "a device went");
+            let mut survey = Survey::default();
+            survey.inputs.names.push("Yeti".into());
+            survey
+        }
+
+        fn maintain(&mut self, survey: &Survey, _routing: &Routing) -> Connections {
+            let (mut log, shown) = (self.1.borrow_mut(), self.0.status().connections.problems);
+            log.push([&survey.inputs.names[..], &shown].concat().join(": "));
+            assert!(log.len() != 4, "a device went");
+            if log.len() > 4 {
+                self.0.end();
+            }
+            Connections::default()
+        }
+
+        fn delay_seconds(&self) -> f32 {
+            0.0
+        }
+    }
+
+    let (rig, log) = (Rig::new(Setup::default(), &[]), RefCell::new(Vec::new()));
+    supervise(&rig.session, |_| {
+        log.borrow_mut().push("new".into());
+        Box::new(Fickle(&rig.session, &log))
+    });
+    let failed = "Yeti: The driver failed, and is being started again.";
+    assert_eq!(log.take(), ["new", "Yeti", "Yeti", "Yeti", "new", failed]);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The standalone as a performer uses it, with the test in the place of the sound card.
 
 mod devices;
+mod keyboards;
 mod pedals;
 mod window;
 

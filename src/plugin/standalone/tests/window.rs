@@ -104,3 +104,14 @@ fn a_right_click_on_a_control_learns_it_and_the_list_forgets_it() {
     rig.send([0xB0, 7, 127]);
     assert_eq!(rig.travel("output"), 0.0);
 }
+
+#[test]
+fn the_systems_shortcut_quits_and_its_letter_alone_does_not() {
+    let mut rig = Rig::new(Setup::default(), &[]);
+    let mut window = open(&mut rig);
+    for (modifiers, quits) in [(egui::Modifiers::NONE, false), (egui::Modifiers::COMMAND, true)] {
+        window.key_press_modifiers(modifiers, egui::Key::Q);
+        window.run_steps(2);
+        assert_eq!(rig.session.is_ending(), quits);
+    }
+}

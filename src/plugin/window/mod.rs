@@ -3,7 +3,10 @@
 //! That crate fixes the scale when it is made, reports a size that leaves the scale out, and never
 //! says that a window has closed. So each opening gets an editor of that crate to itself.
 
+mod system;
+
 use std::error::Error;
+use std::fmt::Display;
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -24,6 +27,7 @@ use crate::editor::{Editor, Host, Waker};
 use crate::params::Param;
 use crate::processor::Settings;
 use crate::processor::link::EditorLink;
+use system::KeyboardLoan;
 
 /// The editor has a waker of its own, so that crate's notifier need hardly be polled.
 const NOTIFIER_POLL: Duration = Duration::from_secs(1);
@@ -59,11 +63,14 @@ impl nice_plug::editor::Editor for Window {
         context: GuiContext,
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
+        let warn = |why: &dyn Display| nice_plug::nice_warn!("playing without a window: {why}");
+        system::check().inspect_err(|why| warn(why))?;
         let scale = self.patch.view().scale;
         let opening = OpenEditor {
             window: self.clone(),
             scale,
             waker: None,
+            keyboard: KeyboardLoan::default(),
             host: HostLine { patch: self.patch.clone(), context: context.clone() },
         };
         let spawned = create_egui_editor(
@@ -79,7 +86,7 @@ impl nice_plug::editor::Editor for Window {
         )
         .ok_or("the editor could not be made")?
         .spawn(parent, wait_for_parent, fallback_screen_scale, context, host)
-        .inspect_err(|error| nice_plug::nice_warn!("playing without a window: {error}"))?;
+        .inspect_err(|error| warn(error))?;
         self.screen_scale.store(spawned.window.size().scale_factor as f32, Ordering::Relaxed);
         Ok(spawned)
     }
@@ -96,6 +103,7 @@ struct OpenEditor {
     /// The scale that the window was last sized for.
     scale: f32,
     waker: Option<Waker>,
+    keyboard: KeyboardLoan,
     host: HostLine,
 }
 
@@ -125,6 +133,8 @@ impl NiceEguiApp for OpenEditor {
             editor.report(refusal);
         }
         editor.show(ui, &mut self.host);
+        drop(editor);
+        self.keyboard.settle(ui.ctx(), frame.baseview_window().has_focus());
     }
 }
 
