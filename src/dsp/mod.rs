@@ -64,6 +64,12 @@ pub fn flush(value: f32) -> f32 {
     if value.abs() >= SILENCE { value } else { 0.0 }
 }
 
+/// Whether every sample is a zero, of either sign.
+#[inline]
+pub fn is_silent(signal: &[f32]) -> bool {
+    signal.iter().fold(0, |bits, sample| bits | sample.to_bits()) << 1 == 0
+}
+
 /// Where the parabola through three evenly spaced values peaks: up to half a step from the middle one.
 #[inline(always)]
 pub fn peak_offset(before: f32, at: f32, after: f32) -> f32 {

@@ -1,8 +1,8 @@
 //! A chorus: on each side a delay that a sine sweeps, the right a quarter of a cycle ahead.
 
-use super::effect::{Context, Effect, audible_repeats, blend, follow_all, is_silent};
+use super::effect::{Context, Effect, audible_repeats, blend, follow_all};
 use super::line::Line;
-use crate::dsp::{Ramp, Smoother, cubic_weights, fast, flush, one_pole_step};
+use crate::dsp::{Ramp, Smoother, cubic_weights, fast, flush, is_silent, one_pole_step};
 
 const CENTRE_SECONDS: f32 = 0.02;
 /// How far the delay strays from the centre at full depth.

@@ -1,8 +1,8 @@
 //! A feed-forward compressor with a soft knee, whose smooth decoupled peak detector works on the
 //! gain reduction in decibels (Giannoulis, Massberg and Reiss, 2012).
 
-use super::effect::{Context, DB_PER_NEPER, Effect, blend, follow_all, is_silent};
-use crate::dsp::{Ramp, SILENCE, Smoother, fast, flush, one_pole_step};
+use super::effect::{Context, DB_PER_NEPER, Effect, blend, follow_all};
+use crate::dsp::{Ramp, SILENCE, Smoother, fast, flush, is_silent, one_pole_step};
 
 /// The span of levels, centred on the threshold, over which the ratio comes in.
 const KNEE_DB: f32 = 6.0;

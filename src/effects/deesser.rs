@@ -5,9 +5,9 @@
 
 use std::f32::consts::SQRT_2;
 
-use super::effect::{Context, DB_PER_NEPER, Effect, follow_all, is_silent};
+use super::effect::{Context, DB_PER_NEPER, Effect, follow_all};
 use super::svf::{Section, warp};
-use crate::dsp::{Ramp, SILENCE, Smoother, fast, flush, one_pole_step};
+use crate::dsp::{Ramp, SILENCE, Smoother, fast, flush, is_silent, one_pole_step};
 
 /// The time constant of both powers. Shorter would follow the single periods of a low voice.
 const AVERAGE_SECONDS: f32 = 0.003;

@@ -4,9 +4,9 @@
 //! curve's mean from one sample to the next, not its value at either (antiderivative anti-aliasing:
 //! Parker, Zavalishin and Le Bivic, 2016).
 
-use super::effect::{Context, Effect, TAIL_FLOOR, blend, follow_all, is_silent};
+use super::effect::{Context, Effect, TAIL_FLOOR, blend, follow_all};
 use super::oversampler::{Oversampler, RINGING_SAMPLES};
-use crate::dsp::{Ramp, Smoother, db_to_gain, flush, one_pole_step};
+use crate::dsp::{Ramp, Smoother, db_to_gain, flush, is_silent, one_pole_step};
 
 /// A peak of this height (-18 dBFS) keeps it at any drive, which holds singing near its loudness.
 const PIVOT: f32 = 0.125;

@@ -64,11 +64,6 @@ pub fn follow_all<const N: usize>(
     std::array::from_fn(|index| controls[index].follow(targets[index], len))
 }
 
-/// Whether a chunk holds nothing. An effect that has rung out may then leave it as it is.
-pub fn is_silent(chunk: &[f32]) -> bool {
-    chunk.iter().all(|&sample| sample == 0.0)
-}
-
 /// A tail has ended when it has fallen to this share (-100 dB) of the sound that caused it.
 pub const TAIL_FLOOR: f32 = 1e-5;
 

@@ -3,10 +3,10 @@
 
 use std::f32::consts::SQRT_2;
 
-use super::effect::{Context, Effect, TAIL_FLOOR, blend, follow_all, is_silent};
+use super::effect::{Context, Effect, TAIL_FLOOR, blend, follow_all};
 use super::svf::{Section, warp};
 use crate::choice::choice;
-use crate::dsp::{Ramp, Smoother, db_to_gain, flush, gain_to_db};
+use crate::dsp::{Ramp, Smoother, db_to_gain, flush, gain_to_db, is_silent};
 
 const SECTIONS: usize = 5;
 /// The sections from this one on are the shelves, which are left out while they are flat.

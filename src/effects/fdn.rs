@@ -11,11 +11,10 @@
 use std::array::from_fn;
 use std::f32::consts::{LN_10, SQRT_2};
 
-use super::effect::is_silent;
 use super::line::whole_samples;
 use super::svf::warp;
 use crate::dsp::simd::{LANES, vectorised};
-use crate::dsp::{Ramp, TICK, fast, flush};
+use crate::dsp::{Ramp, TICK, fast, flush, is_silent};
 
 const CHANNELS: usize = 2 * LANES;
 

@@ -14,7 +14,7 @@ pub use settings::Settings;
 
 use crate::analysis::listener::{ListenTo, Listener};
 use crate::analysis::voice::VoiceAnalysis;
-use crate::dsp::{DcBlocker, TICK};
+use crate::dsp::{DcBlocker, TICK, is_silent};
 use crate::effects::{Effects, InputStage, SpillCanceller};
 use crate::engines::{Buses, EngineInput, Engines};
 use crate::hardware::Hardware;
@@ -26,7 +26,7 @@ use link::AudioLink;
 use lookahead::Lookahead;
 use mixer::Mixer;
 use output::Output;
-use sleep::{Sleep, is_silent};
+use sleep::Sleep;
 use stems::{STEMS, StemSink, Stems};
 
 /// The live latency. The harmony needs about this long to follow a voice in any case, so less would
@@ -287,7 +287,9 @@ impl Processor {
 
     /// Wakes the audio path if the next `len` samples of the `inputs`, the notes or a change need it.
     fn wake_for(&mut self, inputs: [&[f32]; 4], len: usize) {
-        if !(self.notes.are_at_rest() && inputs.iter().all(|input| is_silent(input, len))) {
+        if !(self.notes.are_at_rest()
+            && inputs.iter().all(|input| is_silent(&input[..len.min(input.len())])))
+        {
             self.sleep.hear_sound();
         }
         let Some(slept_samples) = self.sleep.wake() else { return };

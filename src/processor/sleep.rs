@@ -79,11 +79,6 @@ impl Sleep {
     }
 }
 
-/// Whether the first `len` samples of a signal are zeros, of either sign.
-pub fn is_silent(signal: &[f32], len: usize) -> bool {
-    signal.iter().take(len).fold(0, |bits, sample| bits | sample.to_bits()) << 1 == 0
-}
-
 #[cfg(test)]
 mod tests {
     use super::super::{Processor, Settings};

@@ -21,14 +21,14 @@ impl Master {
     fn build() -> Self {
         let folder = TempDir::new().unwrap();
         let path = folder.path().join(library_filename("MTS"));
-        let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
-        rustc.args([
-            "--edition=2024",
-            "--crate-type=cdylib",
-            "tests/fixtures/mock_mts_esp.rs",
-            "-o",
-        ]);
-        assert!(rustc.arg(&path).status().unwrap().success());
+        if let Some(built) = std::env::var_os("DESCANT_MOCK_MTS") {
+            // Where there is no compiler, as under Wine.
+            std::fs::copy(built, &path).unwrap();
+        } else {
+            let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
+            rustc.args(["--edition=2024", "--crate-type=cdylib", "tests/fixtures/mock_mts_esp.rs"]);
+            assert!(rustc.arg("-o").arg(&path).status().unwrap().success());
+        }
         // SAFETY: The mock runs no code when it is loaded.
         Self { library: unsafe { Library::new(&path) }.unwrap(), path, _folder: folder }
     }

@@ -1,6 +1,7 @@
--- `build FOLDER` makes a session in which a MIDI track plays Descant on a vocal track.
+-- `build FOLDER PLUGIN PINS` makes a session in which a MIDI track plays a plugin on a vocal track,
+-- whose pins are `strict` or `flexible`.
 -- `bounce FOLDER` opens that session again and exports its first second.
-local command, folder = arg[1], arg[2]
+local command, folder, plugin, pin_mode = arg[1], arg[2], arg[3], arg[4]
 local RATE = 48000
 local WAV_AT_SESSION_RATE = "75969a1c-3133-4694-864b-a1fa50e43348"
 
@@ -15,10 +16,9 @@ if command == "build" then
   local keys = song:new_midi_track(
     one_port, one_port, false, ARDOUR.PluginInfo(), nil, nil, 1, "Keys", last, normal, false):front()
 
-  -- Without Strict I/O, Ardour widens the track to all twelve outputs.
-  voice:set_strict_io(true)
-  local descant = ARDOUR.LuaAPI.new_plugin(song, "Descant", ARDOUR.PluginType.VST3, "")
-  assert(not descant:isnil(), "Ardour does not list Descant")
+  voice:set_strict_io(pin_mode == "strict")
+  local descant = ARDOUR.LuaAPI.new_plugin(song, plugin, ARDOUR.PluginType.VST3, "")
+  assert(not descant:isnil(), "Ardour does not list " .. plugin)
   assert(voice:add_processor_by_index(descant, 0, nil, true) == 0)
 
   -- What the Pin Connections window does: a MIDI side-chain port, fed by the other track.

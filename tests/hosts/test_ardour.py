@@ -8,6 +8,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
+import pytest
 import soundfile
 from studio import (
     CHORD,
@@ -26,9 +27,9 @@ ARDOUR = max(Path("/usr/lib").glob("ardour[0-9]*"))
 ONE_SECOND = {"audio": "a282240000@a0", "midi": "b3840@b0"}
 
 
-def run_script(command: str, song: Path) -> None:
+def run_script(command: str, song: Path, *options: str) -> None:
     script = Path(__file__).with_name("ardour.lua")
-    words = [f"{ARDOUR.name}-lua", str(script), command, str(song)]
+    words = [f"{ARDOUR.name}-lua", str(script), command, str(song), *options]
     subprocess.run(words, check=True, stdin=subprocess.DEVNULL, timeout=PATIENCE_SECONDS)
 
 
@@ -63,10 +64,22 @@ def place_regions(song: Path) -> None:
     session.write(song / "song.ardour")
 
 
-def test_a_bounce_of_voice_and_midi_has_the_voice_in_time_and_the_chord(home: Path) -> None:
+@pytest.mark.parametrize(
+    ("plugin", "unique_id", "pins", "outputs"),
+    [
+        ("Descant", b"DescantHarmonize", "flexible", 2),
+        ("Descant with separate outputs", b"DDDDeessSeparate", "strict", 12),
+    ],
+)
+def test_a_bounce_of_voice_and_midi_has_the_voice_in_time_and_the_chord(
+    home: Path, plugin: str, unique_id: bytes, pins: str, outputs: int
+) -> None:
     song, voice = home / "song", np.pad(vowel(0.8), RATE // 10)
     install(home)
-    run_script("build", song)
+    scan = ElementTree.parse(next(home.rglob("*.v3i"))).find(f"VST3Info[@name='{plugin}']")
+    assert scan is not None and bytes.fromhex(scan.attrib["uid"]) == unique_id
+    assert int(scan.attrib["n_outputs"]) + int(scan.attrib["n_aux_outputs"]) == outputs
+    run_script("build", song, plugin, pins)
     soundfile.write(song / "interchange/song/audiofiles/voice.wav", voice, RATE, "FLOAT")
     write_chord(song / "interchange/song/midifiles/chord.mid")
     place_regions(song)

@@ -74,13 +74,22 @@ impl Build {
         Ok(())
     }
 
-    /// Puts a file that has been compiled at `to`, with the code for every processor.
-    pub fn place(&self, file: &str, to: &Path) -> Result<()> {
-        let profile = if self.profile == "dev" { "debug" } else { &self.profile };
+    pub fn is_for_debugging(&self) -> bool {
+        self.profile == "dev"
+    }
+
+    /// Where cargo has put a file, for each processor.
+    pub fn compiled(&self, file: &str) -> Vec<PathBuf> {
+        let profile = if self.is_for_debugging() { "debug" } else { &self.profile };
         let path_for = |target: Option<&str>| -> PathBuf {
             self.target_folder().join(target.unwrap_or_default()).join(profile).join(file)
         };
-        let paths: Vec<_> = self.platform.cargo_targets().into_iter().map(path_for).collect();
+        self.platform.cargo_targets().into_iter().map(path_for).collect()
+    }
+
+    /// Puts a file that has been compiled at `to`, with the code for every processor.
+    pub fn place(&self, file: &str, to: &Path) -> Result<()> {
+        let paths = self.compiled(file);
         fs::create_dir_all(to.parent().unwrap_or(to))?;
         // The copy brings the permissions.
         copy(&paths[0], to)?;

@@ -38,8 +38,10 @@ pub fn run(build: &Build) -> Result<()> {
     match platform.system {
         System::Linux => {
             build.place(&application, &folder.join(&application))?;
-            // Built again, so that the plugin loads where ALSA's library is not installed.
-            build.compile(&["--lib"])?;
+            // The plugin must load where ALSA is not installed, and some linkers keep it unused.
+            if needs_alsa(&build.compiled(platform.library())[0])? {
+                build.compile(&["--lib"])?;
+            }
         }
         System::MacOs => {
             macos::sign(&folder.join(&command))?;
@@ -54,8 +56,8 @@ pub fn run(build: &Build) -> Result<()> {
 
     let packed = |ending: &str| format!("{name}{ending}");
     let packages = if platform.system == System::Windows {
-        windows::zip(&folder, &dist.join(packed(".zip")))?;
-        windows::installer(&folder, &build.version, &dist.join(packed("-setup.exe")))?;
+        windows::zip(build, &folder, &dist.join(packed(".zip")))?;
+        windows::installer(build, &folder, &dist.join(packed("-setup.exe")))?;
         vec![packed(".zip"), packed("-setup.exe")]
     } else {
         crate::run(Command::new("tar").current_dir(&dist).args([
@@ -67,4 +69,9 @@ pub fn run(build: &Build) -> Result<()> {
     };
     packages.iter().for_each(|package| println!("Packed {}", dist.join(package).display()));
     Ok(())
+}
+
+fn needs_alsa(library: &Path) -> Result<bool> {
+    const NAME: &[u8] = b"libasound.so";
+    Ok(fs::read(library)?.windows(NAME.len()).any(|bytes| bytes == NAME))
 }

@@ -1,4 +1,4 @@
-//! The zip and the installer for Windows.
+//! The zip and the installer for Windows. A debug build is left uncompressed, which saves a minute.
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
@@ -7,28 +7,34 @@ use std::path::{self, Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result};
-use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipWriter};
+
+use crate::build::Build;
 
 /// Packs a folder as `to`.
-pub fn zip(folder: &Path, to: &Path) -> Result<()> {
+pub fn zip(build: &Build, folder: &Path, to: &Path) -> Result<()> {
+    let mut options = SimpleFileOptions::default();
+    if build.is_for_debugging() {
+        options = options.compression_method(CompressionMethod::Stored);
+    }
     let mut archive = ZipWriter::new(File::create(to)?);
     let name = folder.file_name().unwrap_or_default().to_string_lossy();
     for file in files_in(folder)? {
-        archive
-            .start_file(format!("{name}/{}", joined(&file, "/")), SimpleFileOptions::default())?;
+        archive.start_file(format!("{name}/{}", joined(&file, "/")), options)?;
         io::copy(&mut File::open(folder.join(file))?, &mut archive)?;
     }
     Ok(archive.finish()?.flush()?)
 }
 
 /// Makes the installer of a folder with NSIS.
-pub fn installer(folder: &Path, version: &str, to: &Path) -> Result<()> {
+pub fn installer(build: &Build, folder: &Path, to: &Path) -> Result<()> {
     let list = to.with_extension("nsh");
     fs::write(&list, removal(&files_in(&folder.join("docs"))?))?;
 
     let mut nsis = Command::new("makensis");
-    nsis.args(["-V2", "-WX", &format!("-DVERSION={version}")]);
+    nsis.args(["-V2", "-WX", &format!("-DVERSION={}", build.version)]);
+    nsis.args(build.is_for_debugging().then_some("-XSetCompress off"));
     for (name, path) in [("PACKAGE", folder), ("REMOVE_MANUAL", &list), ("OUTPUT", to)] {
         nsis.arg(format!("-D{name}={}", path::absolute(path)?.display()));
     }

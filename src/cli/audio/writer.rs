@@ -131,8 +131,6 @@ fn header(rate: u32, format: SampleFormat, frames: u64) -> Vec<u8> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::Source;
-    use super::super::pcm::Pcm;
     use super::*;
     use crate::test_signals::{RATE, amplitude_at, rms, sine};
 
@@ -166,6 +164,9 @@ mod tests {
     #[cfg(unix)]
     #[test]
     fn a_bounce_past_four_gigabytes_keeps_its_length() {
+        use super::super::Source;
+        use super::super::pcm::Pcm;
+
         for (frames, id) in
             [((1 << 29) - 20, b"RIFF"), ((1 << 29) - 1, b"RF64"), (1 << 30, b"RF64")]
         {

@@ -1,4 +1,5 @@
-//! The audio buses of a VST3 instance. Their number is fixed, and the host chooses their widths.
+//! The audio buses of a VST3 instance. Their number is fixed once it is initialised, and the host
+//! chooses their widths.
 //!
 //! The plugin always runs in its widest layout, and each block is fitted to that.
 
@@ -45,6 +46,7 @@ pub struct Arrangement {
     pub widest: &'static AudioIOLayout,
     pub inputs: Box<[Bus]>,
     pub outputs: Box<[Bus]>,
+    offers_extra_outputs: AtomicBool,
 }
 
 impl Arrangement {
@@ -67,14 +69,20 @@ impl Arrangement {
             widest,
             inputs: buses(main_input, widest.aux_input_ports, AudioIOLayout::aux_input_name),
             outputs: buses(main_output, widest.aux_output_ports, AudioIOLayout::aux_output_name),
+            offers_extra_outputs: true.into(),
         })
+    }
+
+    pub fn withhold_extra_outputs(&self) {
+        self.offers_extra_outputs.store(false, Relaxed);
     }
 
     pub fn buses(&self, direction: BusDirection) -> &[Bus] {
         match direction {
             _ if direction == kInput as BusDirection => &self.inputs,
-            _ if direction == kOutput as BusDirection => &self.outputs,
-            _ => &[],
+            _ if direction != kOutput as BusDirection => &[],
+            _ if self.offers_extra_outputs.load(Relaxed) => &self.outputs,
+            _ => &self.outputs[..1],
         }
     }
 
@@ -99,7 +107,7 @@ impl Arrangement {
     /// be those of a layout, and any other may be empty, mono or stereo. Buses that the host leaves
     /// out stay as they are.
     pub fn adopt(&self, inputs: &[SpeakerArrangement], outputs: &[SpeakerArrangement]) -> bool {
-        let sides = [(&self.inputs, inputs), (&self.outputs, outputs)];
+        let sides = [(self.buses(kInput as _), inputs), (self.buses(kOutput as _), outputs)];
         let main = sides.map(|(buses, asked)| {
             asked.first().copied().unwrap_or(buses[0].speakers()).count_ones()
         });

@@ -8,15 +8,19 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 
 use super::instance::Instance;
-use super::{answer, pass_on, stream, verdict};
+use super::{answer, ardour, pass_on, stream, verdict};
 
 const AUDIO: MediaType = kAudio as MediaType;
 
 impl IPluginBaseTrait for Instance {
     unsafe fn initialize(&self, context: *mut FUnknown) -> tresult {
         // SAFETY: The host passes null or its context.
-        if let Some(run_loop) = unsafe { ComRef::from_raw(context) }.and_then(|it| it.cast()) {
+        let Some(context) = (unsafe { ComRef::from_raw(context) }) else { return kResultOk };
+        if let Some(run_loop) = context.cast() {
             self.messenger.connect(run_loop);
+        }
+        if !self.always_has_every_output && ardour::is_host(context) {
+            self.arrangement.withhold_extra_outputs();
         }
         kResultOk
     }

@@ -29,6 +29,8 @@ pub struct Instance {
     pub patch: Arc<Patch>,
     pub player: Player<Descant>,
     pub arrangement: Arrangement,
+    /// Whether it is the second plugin of [`super::ardour`].
+    pub always_has_every_output: bool,
     /// Only `process` takes this, and never waits for it.
     pub timeline: Mutex<Timeline>,
     /// Zero until the host has set one up.
@@ -65,6 +67,7 @@ impl Instance {
             patch: handover.plugin.patch.clone(),
             player: Player::new(handover.plugin, PluginApi::Vst3),
             arrangement: Arrangement::new(Descant::AUDIO_IO_LAYOUTS)?,
+            always_has_every_output: false,
             timeline: audio_mutex(Timeline::default()),
             sample_rate: AtomicF64::new(0.0),
             is_active: false.into(),

@@ -3,6 +3,7 @@
 // The SDK's enumerations are signed on Windows and unsigned elsewhere.
 #![allow(clippy::unnecessary_cast)]
 
+mod ardour;
 mod arrangement;
 mod block;
 mod component;
@@ -20,7 +21,6 @@ mod timeline;
 use std::ffi::c_void;
 use std::sync::Mutex;
 
-use nice_plug::prelude::Vst3Plugin;
 use nice_plug::wrapper::vst3::PluginInfo;
 use vst3::Steinberg::Linux::IRunLoop;
 use vst3::Steinberg::Vst::String128;
@@ -35,7 +35,8 @@ use instance::Instance;
 extern "system" fn factory() -> *mut IPluginFactory {
     nice_plug::wrapper::setup_logger::<Facade>();
     let factory = ComWrapper::new(Factory {
-        info: PluginInfo::for_plugin::<Facade>(),
+        classes: [PluginInfo::for_plugin::<Facade>(), ardour::with_separate_outputs()],
+        listed: 1 + usize::from(ardour::is_scanning()),
         run_loop: Mutex::default(),
     });
     factory.to_com_ptr().map_or(std::ptr::null_mut(), ComPtr::into_raw)
@@ -100,9 +101,17 @@ macro_rules! pass_on {
 use pass_on;
 
 struct Factory {
-    info: PluginInfo,
+    /// Each can be made, though only so many are listed.
+    classes: [PluginInfo; 2],
+    listed: usize,
     /// A Linux host offers this here, or to each instance, or not at all.
     run_loop: Mutex<Option<ComPtr<IRunLoop>>>,
+}
+
+impl Factory {
+    fn class(&self, index: int32) -> Option<&PluginInfo> {
+        self.classes[..self.listed].get(usize::try_from(index).ok()?)
+    }
 }
 
 impl Class for Factory {
@@ -112,16 +121,16 @@ impl Class for Factory {
 impl IPluginFactoryTrait for Factory {
     unsafe fn getFactoryInfo(&self, info: *mut PFactoryInfo) -> tresult {
         // SAFETY: The host passes room for the answer.
-        unsafe { answer(info, Some(self.info.create_factory_info())) }
+        unsafe { answer(info, Some(self.classes[0].create_factory_info())) }
     }
 
     unsafe fn countClasses(&self) -> int32 {
-        1
+        self.listed as int32
     }
 
     unsafe fn getClassInfo(&self, index: int32, info: *mut PClassInfo) -> tresult {
         // SAFETY: The host passes room for the answer.
-        unsafe { answer(info, (index == 0).then(|| self.info.create_class_info())) }
+        unsafe { answer(info, self.class(index).map(PluginInfo::create_class_info)) }
     }
 
     unsafe fn createInstance(
@@ -132,13 +141,17 @@ impl IPluginFactoryTrait for Factory {
     ) -> tresult {
         // SAFETY: The host passes two IDs of 16 bytes, and room for a pointer.
         unsafe {
+            let class = class.cast::<[u8; 16]>().as_ref();
+            let index = self.classes.iter().position(|known| Some(known.cid) == class);
             if answer(object, Some(std::ptr::null_mut())) != kResultOk
                 || interface.is_null()
-                || class.cast::<[u8; 16]>().as_ref() != Some(&Facade::PLATFORM_VST3_CLASS_ID)
+                || index.is_none()
             {
                 return kInvalidArgument;
             }
-            let instance = Instance::new().map(ComWrapper::new);
+            let instance = Instance::new().map(|instance| {
+                ComWrapper::new(Instance { always_has_every_output: index > Some(0), ..instance })
+            });
             if let (Some(instance), Some(run_loop)) = (&instance, &*lock(&self.run_loop)) {
                 instance.messenger.connect(run_loop.clone());
             }
@@ -155,14 +168,14 @@ impl IPluginFactoryTrait for Factory {
 impl IPluginFactory2Trait for Factory {
     unsafe fn getClassInfo2(&self, index: int32, info: *mut PClassInfo2) -> tresult {
         // SAFETY: The host passes room for the answer.
-        unsafe { answer(info, (index == 0).then(|| self.info.create_class_info_2())) }
+        unsafe { answer(info, self.class(index).map(PluginInfo::create_class_info_2)) }
     }
 }
 
 impl IPluginFactory3Trait for Factory {
     unsafe fn getClassInfoUnicode(&self, index: int32, info: *mut PClassInfoW) -> tresult {
         // SAFETY: The host passes room for the answer.
-        unsafe { answer(info, (index == 0).then(|| self.info.create_class_info_unicode())) }
+        unsafe { answer(info, self.class(index).map(PluginInfo::create_class_info_unicode)) }
     }
 
     unsafe fn setHostContext(&self, context: *mut FUnknown) -> tresult {

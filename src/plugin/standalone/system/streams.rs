@@ -225,7 +225,8 @@ fn raise_priority() {
     #[cfg(target_os = "linux")]
     // SAFETY: The parameters are plain numbers, for which zero is valid, and outlive the call.
     unsafe {
-        let parameters = libc::sched_param { sched_priority: 10, ..std::mem::zeroed() };
+        let mut parameters: libc::sched_param = std::mem::zeroed();
+        parameters.sched_priority = 10;
         libc::pthread_setschedparam(libc::pthread_self(), libc::SCHED_FIFO, &parameters);
     }
 }

@@ -1,11 +1,10 @@
 //! Harmony without a keyboard, lead correction and MIDI out, through the real trackers.
 
-mod common;
-
 use std::f32::consts::TAU;
 
-use common::*;
 use descant::Event;
+
+use crate::common::*;
 
 /// A plucked chord that is damped after 0.6 s, and the silence after it, a second in all.
 fn strum(keys: &[u8]) -> Vec<f32> {

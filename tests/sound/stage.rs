@@ -1,8 +1,6 @@
 //! A singer with an instrument in the microphone: voice focus and the spill canceller.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 
 const THIRDS: &str = "notes=scale voicing=3rd-up expression=100 texture=100";
 /// The singer comes in after a bar, and stops well before the guitar does.

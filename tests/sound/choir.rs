@@ -1,8 +1,6 @@
 //! Several singers on a note, and on the lead.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 
 const KEY: u8 = 60;
 

@@ -1,6 +1,6 @@
 //! The vocoder: a singer's words on the synth or the side-chain.
 
-use crate::assert_repeatable;
+use super::assert_repeatable;
 use crate::common::*;
 
 const METHODS: [&str; 2] = ["vocoder_method=bands", "vocoder_method=multiply"];

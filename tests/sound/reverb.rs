@@ -1,13 +1,12 @@
 //! The reverb, measured as a room is: from its response to a click.
 
-mod common;
-
 use std::f32::consts::{FRAC_PI_2, SQRT_2};
 
-use common::*;
 use descant::Processor;
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex32;
+use rustfft::num_complex::Complex64;
+
+use crate::common::*;
+use crate::fourier::{bins_of, signal_of};
 
 const OCTAVES_HZ: [f32; 7] = [125.0, 250.0, 500.0, 1000.0, 2000.0, 4000.0, 8000.0];
 /// A bare reverb at full level.
@@ -34,23 +33,19 @@ fn energy(signal: &[f32]) -> f32 {
 }
 
 /// The signal with each bin changed by a function that is also given its frequency.
-fn reshaped(signal: &[f32], rate: f32, change: impl Fn(Complex32, f32) -> Complex32) -> Vec<f32> {
-    let (len, mut planner) = ((2 * signal.len()).next_power_of_two(), RealFftPlanner::new());
-    let (forward, mut padded) = (planner.plan_fft_forward(len), signal.to_vec());
-    padded.resize(len, 0.0);
-    let mut bins = forward.make_output_vec();
-    forward.process(&mut padded, &mut bins).unwrap();
+fn reshaped(signal: &[f32], rate: f32, change: impl Fn(Complex64, f32) -> Complex64) -> Vec<f32> {
+    let len = (2 * signal.len()).next_power_of_two();
+    let mut bins = bins_of((0..len).map(|n| signal.get(n).map_or(0.0, |&x| x.into())));
     for (index, bin) in bins.iter_mut().enumerate() {
-        *bin = change(*bin, index as f32 * rate / len as f32) / len as f32;
+        *bin = change(*bin, index as f32 * rate / len as f32);
     }
-    planner.plan_fft_inverse(len).process(&mut bins, &mut padded).unwrap();
-    padded[..signal.len()].to_vec()
+    signal_of(&bins)[..signal.len()].to_vec()
 }
 
 /// The part of a signal in the octave around `centre_hz`, through a Butterworth band-pass's gain.
 fn octave(signal: &[f32], centre_hz: f32, rate: f32) -> Vec<f32> {
     let gain = |hz: f32| (SQRT_2 * (hz / centre_hz - centre_hz / hz)).powi(4).hypot(1.0).recip();
-    reshaped(signal, rate, |bin, hz| bin * gain(hz))
+    reshaped(signal, rate, |bin, hz| bin * f64::from(gain(hz)))
 }
 
 /// The reverberation time in an octave, from the fall of Schroeder's integral from -5 to -35 dB.
@@ -120,7 +115,7 @@ fn no_mode_rings_and_no_echo_flutters() {
         let response = response(&format!("reverb_time={seconds}s"), 0.7 * seconds, LOW_RATE);
         for side in [&response.left, &response.right] {
             let undecayed = |(n, x): (usize, &f32)| x * 1e3_f32.powf(n as f32 / LOW_RATE / seconds);
-            let mut tail: Vec<f32> =
+            let tail: Vec<f32> =
                 side.iter().enumerate().map(undecayed).skip(side.len() / 7).collect();
 
             let likeness = reshaped(&tail, LOW_RATE, |bin, _| bin.norm_sqr().into());
@@ -128,11 +123,9 @@ fn no_mode_rings_and_no_echo_flutters() {
             assert!(flutter < 0.12, "{flutter} at {seconds} s");
 
             // The strongest of N bins of noise has about ln N times the mean power.
-            let (total, forward) =
-                (energy(&tail), RealFftPlanner::new().plan_fft_forward(tail.len()));
-            let mut bins = forward.make_output_vec();
-            forward.process(&mut tail, &mut bins).unwrap();
-            let strongest = bins.iter().map(|bin| bin.norm_sqr()).fold(0.0, f32::max) / total;
+            let bins = bins_of(tail.iter().map(|&x| x.into()));
+            let strongest =
+                bins.iter().map(|bin| bin.norm_sqr() as f32).fold(0.0, f32::max) / energy(&tail);
             let over_noise_db = 10.0 * (strongest / (bins.len() as f32).ln()).log10();
             assert!(over_noise_db < 4.0, "{over_noise_db} dB at {seconds} s");
         }

@@ -1,8 +1,6 @@
 //! The harmonizer and the corrected lead, as a singer hears them.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 
 /// How far the loudest harmonic of `hz` between two frequencies lies.
 fn strongest_hz(signal: &[f32], hz: f32, from_hz: f32, to_hz: f32) -> f32 {

@@ -1,6 +1,6 @@
 //! The additive engine: notes made of the singer's harmonics.
 
-use crate::assert_repeatable;
+use super::assert_repeatable;
 use crate::common::*;
 
 const BLOCK_SECONDS: f32 = 4_096.0 / 44_100.0;

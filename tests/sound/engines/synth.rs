@@ -2,8 +2,9 @@
 
 use std::f32::consts::SQRT_2;
 
-use crate::assert_repeatable;
+use super::assert_repeatable;
 use crate::common::*;
+use crate::fourier::bins_of;
 use descant::Event;
 
 const WAVES: [&str; 6] = ["sine", "triangle", "saw", "square", "strings", "choir"];
@@ -33,7 +34,6 @@ fn inharmonic_db(signal: &[f32], hz: f32, rate: f32) -> f32 {
 
 /// Through a Blackman-Harris window, whose leakage lies 92 dB down.
 fn power_spectrum(signal: &[f32]) -> Vec<f64> {
-    let fft = realfft::RealFftPlanner::<f64>::new().plan_fft_forward(signal.len());
     let window = |n: usize| {
         let x = std::f64::consts::TAU * n as f64 / signal.len() as f64;
         [0.35875, -0.48829, 0.14128, -0.01168]
@@ -42,11 +42,8 @@ fn power_spectrum(signal: &[f32]) -> Vec<f64> {
             .map(|(a, k)| a * (f64::from(k) * x).cos())
             .sum::<f64>()
     };
-    let mut windowed: Vec<f64> =
-        signal.iter().enumerate().map(|(n, &x)| window(n) * f64::from(x)).collect();
-    let mut spectrum = fft.make_output_vec();
-    fft.process(&mut windowed, &mut spectrum).unwrap();
-    spectrum.iter().map(|bin| bin.norm_sqr()).collect()
+    let windowed = signal.iter().enumerate().map(|(n, &x)| window(n) * f64::from(x));
+    bins_of(windowed).iter().map(|bin| bin.norm_sqr()).collect()
 }
 
 /// The power between two frequencies, in decibels.

@@ -1,9 +1,8 @@
 //! The octave pedal and the `c2000`'s splice.
 
-mod common;
-
-use common::*;
 use descant::Processor;
+
+use crate::common::*;
 
 const METHODS: [&str; 3] = ["polyphonic", "splice-desktop", "splice-pedal"];
 /// Each level's parameter, and its interval in semitones.

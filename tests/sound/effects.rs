@@ -1,11 +1,10 @@
 //! The EQ, the drive, the chorus, the bitcrush and the delay, against arithmetic.
 
-mod common;
-
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
-use common::*;
 use descant::{Processor, Transport};
+
+use crate::common::*;
 
 const ALL_ON: &str = "eq=on drive=on chorus=on crush=on delay=on reverb=on";
 

@@ -1,11 +1,10 @@
 //! The singer's breath and grain in the harmony, and the voices that are hard to follow.
 
-mod common;
-
 use std::f32::consts::TAU;
 
-use common::*;
 use descant::Event;
+
+use crate::common::*;
 
 const SUNG_HZ: f32 = 200.0;
 

@@ -1,9 +1,8 @@
 //! The four parts and their mixer, each control against arithmetic.
 
-mod common;
-
-use common::*;
 use descant::Event;
+
+use crate::common::*;
 
 const SINES: &str = "engine=synth wave=sine";
 /// From the top down. No key is a harmonic of another.

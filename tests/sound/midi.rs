@@ -1,9 +1,8 @@
 //! MIDI through the whole processor, heard on the synth's sine.
 
-mod common;
-
-use common::*;
 use descant::{Event, Expression};
+
+use crate::common::*;
 
 const SINE: &str = "engine=synth wave=sine";
 

@@ -1,9 +1,8 @@
 //! What holds for every engine: the latency, the tail, block sizes, reset, and bad input.
 
-mod common;
-
-use common::*;
 use descant::Processor;
+
+use crate::common::*;
 
 const ENGINES: [&str; 6] = ["harmonizer", "vocoder", "additive", "octave", "synth", "thru"];
 const EVERYTHING: &str = "mix=70 spread=60 humanize=60 vibrato=50 tune=scale eq=on chorus=on crush=on \

@@ -1,11 +1,10 @@
 //! How the harmony moves with the singer, live and with look-ahead.
 
-mod common;
-
 use std::f32::consts::TAU;
 
-use common::*;
 use descant::{Event, Processor};
+
+use crate::common::*;
 
 fn singing(line: impl Fn(f32) -> f32, seconds: f32) -> Vec<f32> {
     sung(|time| key_hz(line(time)), &AH, seconds, RATE)

@@ -1,9 +1,8 @@
 //! The listener's parameters, judged by the MIDI that the processor sends.
 
-mod common;
-
-use common::*;
 use descant::Event;
+
+use crate::common::*;
 
 const TRIAD: [u8; 3] = [60, 64, 67];
 

@@ -1,9 +1,8 @@
 //! Scale harmony that follows the chords.
 
-mod common;
-
-use common::*;
 use descant::Event;
+
+use crate::common::*;
 
 const G: &[u8] = &[43, 47, 50, 55];
 const C: &[u8] = &[48, 52, 55, 60];

@@ -1,8 +1,6 @@
 //! Gain, gate, compressor and de-esser, against arithmetic.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 
 fn thru(changes: &str, voice: &[f32], rate: f32) -> Bounce {
     Take::new(&format!("engine=thru {changes}"), voice).rate(rate).bounce()

@@ -1,10 +1,8 @@
 //! The user's own voice: hard-tuned, transposed, and with its formants moved.
 
-mod common;
-
 use std::f32::consts::TAU;
 
-use common::*;
+use crate::common::*;
 
 #[test]
 fn hard_tuning_flattens_a_vibrato_to_within_ten_cents() {

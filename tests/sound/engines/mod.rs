@@ -1,13 +1,12 @@
 //! The synth, the vocoder and the additive engine, through the processor.
 
 mod additive;
-#[path = "../common/mod.rs"]
-mod common;
 mod synth;
 mod vocoder;
 
-use common::{RATE, Take, peak, settings};
 use descant::Processor;
+
+use crate::common::{RATE, Take, peak, settings};
 
 /// Checks that a take, which starts from `init` with `changes`, makes the same sound however it is
 /// cut into blocks, and through a processor that has played it before.

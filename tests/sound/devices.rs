@@ -1,11 +1,10 @@
 //! The converter models, against the facts of their devices.
 
-mod common;
-
 use std::f32::consts::{PI, SQRT_2, TAU};
 
-use common::*;
 use descant::Processor;
+
+use crate::common::*;
 
 const DEVICES: [&str; 6] = ["myrio", "efm32", "c5515", "c2000", "mcp4911", "custom"];
 /// The `mcp4911`'s row with a steady clock, so that its tones can be measured sharply.
