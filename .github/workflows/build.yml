@@ -68,7 +68,7 @@ jobs:
           printf '%s\n' "$RUNNER_TEMP/pluginval" "$RUNNER_TEMP/pluginval/pluginval.app/Contents/MacOS" >>"$GITHUB_PATH"
 
       - name: Test
-        run: cargo test --locked --features standalone
+        run: cargo test --locked --features standalone --no-fail-fast
       - name: Package
         run: |
           cargo xtask dist ${{ matrix.options }}
@@ -78,7 +78,26 @@ jobs:
         env:
           DESCANT_CLAP: ${{ github.workspace }}/${{ env.PACKAGE }}/Descant.clap
       - name: Validate
-        run: ${{ runner.os == 'Linux' && 'xvfb-run --auto-servernum' || '' }} cargo xtask validate "$PACKAGE"
+        if: runner.os == 'Linux'
+        run: xvfb-run --auto-servernum cargo xtask validate "$PACKAGE"
+      - name: Validate without the window, since these runners have no OpenGL for it
+        if: runner.os != 'Linux'
+        run: SKIP_GUI_TESTS=1 cargo xtask validate "$PACKAGE"
+      - name: Install and uninstall
+        if: runner.os == 'Windows'
+        env:
+          # Git's shell would take `/S` for a path.
+          MSYS_NO_PATHCONV: 1
+        run: |
+          "$PACKAGE-setup.exe" /S
+          programs='/c/Program Files'
+          "$programs/Descant/descant.exe" presets
+          cmp "$PACKAGE/Descant.clap" "$programs/Common Files/CLAP/Descant.clap"
+          diff --recursive "$PACKAGE/Descant.vst3" "$programs/Common Files/VST3/Descant.vst3"
+          "$programs/Descant/Uninstall.exe" /S
+          # The uninstaller goes on in a copy of itself.
+          for _ in $(seq 60); do [ ! -e "$programs/Descant" ] || sleep 1; done
+          [ ! -e "$programs/Descant" ] && [ ! -e "$programs/Common Files/VST3/Descant.vst3" ]
 
       - uses: actions/upload-artifact@v4
         with:
