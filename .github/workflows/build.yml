@@ -97,7 +97,9 @@ jobs:
           "$programs/Descant/Uninstall.exe" /S
           # The uninstaller goes on in a copy of itself.
           for _ in $(seq 60); do [ ! -e "$programs/Descant" ] || sleep 1; done
-          [ ! -e "$programs/Descant" ] && [ ! -e "$programs/Common Files/VST3/Descant.vst3" ]
+          for left in Descant 'Common Files/CLAP/Descant.clap' 'Common Files/VST3/Descant.vst3'; do
+            [ ! -e "$programs/$left" ]
+          done
 
       - uses: actions/upload-artifact@v4
         with:

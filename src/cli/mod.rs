@@ -33,7 +33,7 @@ const TEMPOS_BPM: RangeInclusive<f64> = 10.0..=1000.0;
 #[command(name = "descant", version)]
 enum Command {
     /// Run a recording through the plugin's processor and write a WAV file
-    Render(render::Arguments),
+    Render(Box<render::Arguments>),
     /// List the notes and chords in a recording, or write them as MIDI
     Notes(notes::Arguments),
     /// List the parameters with their values and ranges

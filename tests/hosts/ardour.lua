@@ -1,5 +1,5 @@
 -- `build FOLDER PLUGIN PINS` makes a session in which a MIDI track plays a plugin on a vocal track,
--- whose pins are `strict` or `flexible`.
+-- whose pins are `flexible`, or else strict, with the track fed from that output pin and the next.
 -- `bounce FOLDER` opens that session again and exports its first second.
 local command, folder, plugin, pin_mode = arg[1], arg[2], arg[3], arg[4]
 local RATE = 48000
@@ -16,7 +16,7 @@ if command == "build" then
   local keys = song:new_midi_track(
     one_port, one_port, false, ARDOUR.PluginInfo(), nil, nil, 1, "Keys", last, normal, false):front()
 
-  voice:set_strict_io(pin_mode == "strict")
+  voice:set_strict_io(pin_mode ~= "flexible")
   local descant = ARDOUR.LuaAPI.new_plugin(song, plugin, ARDOUR.PluginType.VST3, "")
   assert(not descant:isnil(), "Ardour does not list " .. plugin)
   assert(voice:add_processor_by_index(descant, 0, nil, true) == 0)
@@ -31,6 +31,13 @@ if command == "build" then
   local pins = descant:to_insert():input_map(0)
   pins:set(midi, 0, 0)
   descant:to_insert():set_input_map(0, pins)
+  if pin_mode ~= "flexible" then
+    local outputs = ARDOUR.ChanMapping()
+    for side = 0, 1 do
+      outputs:set(ARDOUR.DataType("audio"), tonumber(pin_mode) + side, side)
+    end
+    descant:to_insert():set_output_map(0, outputs)
+  end
   song:save_state("", false, false, false, false, false)
 else
   local export = load_session(folder, "song"):simple_export()

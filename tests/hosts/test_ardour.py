@@ -8,7 +8,6 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
-import pytest
 import soundfile
 from studio import (
     CHORD,
@@ -16,6 +15,7 @@ from studio import (
     PATIENCE_SECONDS,
     RATE,
     VST3,
+    Audio,
     note_level_db,
     render,
     vowel,
@@ -25,6 +25,7 @@ from studio import (
 ARDOUR = max(Path("/usr/lib").glob("ardour[0-9]*"))
 # One second in Ardour's two units of time: its audio clock, and ticks at 120 beats a minute.
 ONE_SECOND = {"audio": "a282240000@a0", "midi": "b3840@b0"}
+VOICE = np.pad(vowel(0.8), RATE // 10)
 
 
 def run_script(command: str, song: Path, *options: str) -> None:
@@ -64,29 +65,33 @@ def place_regions(song: Path) -> None:
     session.write(song / "song.ardour")
 
 
-@pytest.mark.parametrize(
-    ("plugin", "unique_id", "pins", "outputs"),
-    [
-        ("Descant", b"DescantHarmonize", "flexible", 2),
-        ("Descant with separate outputs", b"DDDDeessSeparate", "strict", 12),
-    ],
-)
-def test_a_bounce_of_voice_and_midi_has_the_voice_in_time_and_the_chord(
-    home: Path, plugin: str, unique_id: bytes, pins: str, outputs: int
-) -> None:
-    song, voice = home / "song", np.pad(vowel(0.8), RATE // 10)
-    install(home)
-    scan = ElementTree.parse(next(home.rglob("*.v3i"))).find(f"VST3Info[@name='{plugin}']")
-    assert scan is not None and bytes.fromhex(scan.attrib["uid"]) == unique_id
-    assert int(scan.attrib["n_outputs"]) + int(scan.attrib["n_aux_outputs"]) == outputs
+def bounced(home: Path, plugin: str, pins: str) -> Audio:
+    """The left side of a session that is built, saved, opened again and exported."""
+    song = home / "song"
     run_script("build", song, plugin, pins)
-    soundfile.write(song / "interchange/song/audiofiles/voice.wav", voice, RATE, "FLOAT")
+    soundfile.write(song / "interchange/song/audiofiles/voice.wav", VOICE, RATE, "FLOAT")
     write_chord(song / "interchange/song/midifiles/chord.mid")
     place_regions(song)
     run_script("bounce", song)
+    return np.asarray(soundfile.read(song / "bounce.wav", dtype="float32")[0][:, 0])
 
-    bounce = soundfile.read(song / "bounce.wav", dtype="float32")[0][:, 0]
-    rendered = render(home, voice, "--preset", "default")[0]
+
+def test_the_first_plugin_has_the_main_output_and_the_second_has_them_all(home: Path) -> None:
+    install(home)
+    scans = ElementTree.parse(next(home.rglob("*.v3i"))).findall("VST3Info")
+    found = [(bytes.fromhex(scan.attrib["uid"]), scan.attrib["n_aux_outputs"]) for scan in scans]
+    assert found == [(b"DescantHarmonize", "0"), (b"DDDDeessSeparate", "10")]
+
+    lead = bounced(home, "Descant with separate outputs", "2")
+    render(home, VOICE, "--preset", "default", "--stems", "stems")
+    stem = soundfile.read(home / "stems/lead.wav", dtype="float32")[0][:RATE, 0]
+    assert np.abs(lead).max() > 0.1 and np.abs(lead - stem).max() < 2e-4
+
+
+def test_a_bounce_of_voice_and_midi_has_the_voice_in_time_and_the_chord(home: Path) -> None:
+    install(home)
+    bounce = bounced(home, "Descant", "flexible")
+    rendered = render(home, VOICE, "--preset", "default")[0]
     start, end = (round(seconds * RATE) for seconds in CHORD_SECONDS)
     # The voice is in place to the sample, under the dither of a 16-bit file.
     assert np.abs(bounce[:start]).max() > 0.1

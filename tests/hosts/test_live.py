@@ -269,9 +269,12 @@ def test_a_microphone_that_gives_only_zeros_is_reported(home: Path) -> None:
 
 
 @pytest.mark.usefixtures("sound_cards")
-def test_alsa_plays_with_the_usual_buffer(home: Path) -> None:
+def test_alsa_plays_with_the_usual_buffer_and_does_not_take_a_tone_for_silence(home: Path) -> None:
     with pulse_server(home), live(*THRU, "--input", "test interface", "--output", "test head"):
         wait_for("the tone", lambda: has_tone(headphones(), INTERFACE_HZ[0]))
+        # Five seconds of sound, which is longer than the warning waits.
+        for _ in range(5):
+            headphones()
     assert "only silence" not in log().read_text()
 
 

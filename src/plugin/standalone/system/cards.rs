@@ -12,6 +12,8 @@ pub struct Card<D = Device> {
     id: String,
     is_default: bool,
     pub device: D,
+    /// For ALSA's `plughw`, which offers any count of channels, the bare card behind it.
+    pub bare: Option<D>,
 }
 
 impl<D> Card<D> {
@@ -37,12 +39,12 @@ impl<D> Card<D> {
     }
 }
 
-/// The inputs and the outputs. `known` has the names that are already in use.
-pub fn look(known: &[String]) -> [Vec<Card>; 2] {
+/// The inputs and the outputs, given those of the last look and the names that the user has chosen.
+pub fn look(earlier: [&[Card]; 2], chosen: &[String]) -> [Vec<Card>; 2] {
     let host = cpal::default_host();
     let inputs = described(host.input_devices().ok(), host.default_input_device());
     let outputs = described(host.output_devices().ok(), host.default_output_device());
-    [inputs, outputs].map(|cards| named(cards, known))
+    [named(inputs, earlier[0], chosen), named(outputs, earlier[1], chosen)]
 }
 
 pub fn names<D>(cards: &[Card<D>]) -> Devices {
@@ -59,30 +61,41 @@ fn described(listed: Option<impl Iterator<Item = Device>>, default: Option<Devic
         let (id, Ok(description)) = (id_of(&device), device.description()) else { continue };
         if cards.iter().all(|card| card.id != id) {
             let is_default = default_id.as_ref() == Some(&id);
-            cards.push(Card { name: description.name().to_owned(), id, is_default, device });
+            let name = description.name().to_owned();
+            cards.push(Card { name, id, is_default, device, bare: None });
         }
     }
     cards
 }
 
-/// Gives each card a name of its own. Of those described alike, all but one add their ID, and keep
-/// it when that one goes.
+/// Gives each card a name of its own. Of those described alike, all but one add their ID. Each keeps
+/// its name while the others come and go.
 ///
 /// ALSA lists a card once for each way to reach it. The plain name goes to `plughw`, which converts
 /// the packed 24-bit samples that cpal cannot. Its `null` has no clock, and would keep a core busy.
-fn named<D>(mut cards: Vec<Card<D>>, known: &[String]) -> Vec<Card<D>> {
+fn named<D: Clone>(
+    mut cards: Vec<Card<D>>,
+    earlier: &[Card<D>],
+    chosen: &[String],
+) -> Vec<Card<D>> {
+    for index in 0..cards.len() {
+        let bare = cards.iter().find(|bare| cards[index].id.strip_prefix("plug") == Some(&bare.id));
+        cards[index].bare = bare.map(|bare| bare.device.clone());
+    }
     let way = |card: &Card<D>| (card.name.clone(), card.route().to_owned());
     let lasting = Vec::from_iter(cards.iter().filter(|card| !card.is_numbered()).map(way));
     cards.retain(|card| {
         let is_repeat = card.is_numbered() && lasting.contains(&way(card));
         card.id != "null" && !card.route().starts_with("surround") && !is_repeat
     });
+    let was_called = |id: &str, name: &str| earlier.iter().any(|it| it.id == id && it.name == name);
     let mut by_claim = Vec::from_iter(&mut cards);
-    by_claim.sort_by_key(|card| card.route() != "plughw");
+    by_claim.sort_by_key(|card| (!was_called(&card.id, &card.name), card.route() != "plughw"));
     let mut taken = Vec::new();
     for card in by_claim {
         let with_id = format!("{} [{}]", card.name, card.id);
-        if taken.contains(&card.name) || known.contains(&with_id) {
+        if taken.contains(&card.name) || was_called(&card.id, &with_id) || chosen.contains(&with_id)
+        {
             card.name = with_id;
         }
         taken.push(card.name.clone());
@@ -94,14 +107,18 @@ fn named<D>(mut cards: Vec<Card<D>>, known: &[String]) -> Vec<Card<D>> {
 mod tests {
     use super::*;
 
-    fn cards(listed: &[(&str, &str)], known: &[String]) -> Vec<Card<()>> {
-        let card = |&(id, name): &(&str, &str)| Card {
+    type Way = Card<&'static str>;
+
+    /// Each device is its ID.
+    fn cards(listed: &[(&'static str, &str)], earlier: &[Way], chosen: &[String]) -> Vec<Way> {
+        let card = |&(id, name): &(&'static str, &str)| Card {
             name: name.into(),
             id: id.into(),
             is_default: id == "default",
-            device: (),
+            device: id,
+            bare: None,
         };
-        named(listed.iter().map(card).collect(), known)
+        named(listed.iter().map(card).collect(), earlier, chosen)
     }
 
     #[test]
@@ -116,21 +133,30 @@ mod tests {
             ("plughw:CARD=1,DEV=0", "Scarlett"),
             ("plughw:CARD=2,DEV=0", "Unhinted"),
         ];
-        let cards = cards(&listed, &[]);
+        let cards = cards(&listed, &[], &[]);
         let Devices { names, defaults } = names(&cards);
         assert_eq!(names, ["Default", "Scarlett [hw:CARD=USB,DEV=0]", "Scarlett", "Unhinted"]);
         assert_eq!(defaults, ["Default"]);
+        assert_eq!([cards[1].bare, cards[2].bare], [None, Some("hw:CARD=USB,DEV=0")]);
         let kinds = Vec::from_iter(cards.iter().map(|card| (card.is_an_alias(), card.is_direct())));
         assert_eq!(kinds, [(true, false), (false, true), (false, true), (false, true)]);
     }
 
     #[test]
-    fn twins_keep_their_names_while_one_goes_and_returns() {
-        let [first, second] = [("usb-1", "Yeti"), ("usb-2", "Yeti")];
-        let both = names(&cards(&[first, second], &[])).names;
-        assert_eq!(both, ["Yeti", "Yeti [usb-2]"]);
-        let alone = names(&cards(&[second], &both)).names;
-        assert_eq!(alone, ["Yeti [usb-2]"]);
-        assert_eq!(names(&cards(&[second, first], &alone)).names, ["Yeti [usb-2]", "Yeti"]);
+    fn twins_keep_their_names_while_the_other_comes_and_goes_and_in_the_next_run() {
+        let [ours, other] = [("usb-1", "Yeti"), ("usb-2", "Yeti")];
+        let mut earlier = Vec::new();
+        for (plugged_in, expected) in [
+            (&[ours][..], &["Yeti"][..]),
+            (&[other, ours], &["Yeti [usb-2]", "Yeti"]),
+            (&[other], &["Yeti [usb-2]"]),
+            (&[other, ours], &["Yeti [usb-2]", "Yeti"]),
+            (&[ours], &["Yeti"]),
+        ] {
+            earlier = cards(plugged_in, &earlier, &[]);
+            assert_eq!(names(&earlier).names, expected);
+        }
+        let chosen = ["Yeti [usb-2]".to_owned()];
+        assert_eq!(names(&cards(&[other], &[], &chosen)).names, chosen);
     }
 }

@@ -26,9 +26,9 @@ pub fn survey(system: &dyn MidiSystem, survey: &mut Survey) {
     survey.midi_outputs.names = names_of(system.outputs());
 }
 
-fn names_of(ports: Vec<Port>) -> Vec<String> {
+fn names_of(ports: Option<Vec<Port>>) -> Vec<String> {
     let mut names = Vec::new();
-    for Port { name, .. } in ports {
+    for Port { name, .. } in ports.into_iter().flatten() {
         if !names.contains(&name) {
             names.push(name);
         }
@@ -73,6 +73,10 @@ impl MidiPorts {
         routing: &Routing,
         connections: &mut Connections,
     ) {
+        let (Some(mut ports), Some(outputs)) = (system.inputs(), system.outputs()) else {
+            // What is open may well play on.
+            return connections.problems.push("The system cannot list its MIDI ports.".into());
+        };
         let sending_to = survey.midi_outputs.wanted(&routing.midi_output).first();
         let mut wanted = survey.midi_inputs.wanted(&routing.midi_inputs).to_vec();
         if routing.midi_inputs == Selection::Default {
@@ -80,7 +84,6 @@ impl MidiPorts {
             let loops_back = |name: &&String| LOOP_BACKS.iter().any(|part| name.contains(part));
             wanted.retain(|name| Some(name) != sending_to.filter(loops_back));
         }
-        let mut ports = system.inputs();
         ports.retain(|port| wanted.contains(&port.name));
         self.close_inputs(|port| !ports.contains(port));
         for port in &ports {
@@ -91,7 +94,7 @@ impl MidiPorts {
         }
         let missing = wanted.iter().filter(|&name| ports.iter().all(|port| port.name != *name));
         connections.problems.extend(missing.map(|name| not_connected(name)));
-        connections.problems.extend(self.send_to(system, sending_to).err());
+        connections.problems.extend(self.send_to(system, outputs, sending_to).err());
     }
 
     /// Closes every port, for when they may have gone and come back unseen. Such a port has its old
@@ -122,8 +125,13 @@ impl MidiPorts {
         Ok(())
     }
 
-    fn send_to(&self, system: &dyn MidiSystem, name: Option<&String>) -> Result<(), String> {
-        let port = system.outputs().into_iter().find(|port| Some(&port.name) == name);
+    fn send_to(
+        &self,
+        system: &dyn MidiSystem,
+        ports: Vec<Port>,
+        name: Option<&String>,
+    ) -> Result<(), String> {
+        let port = ports.into_iter().find(|port| Some(&port.name) == name);
         let mut output = lock(&self.output);
         output.take_if(|output| Some(&output.port) != port.as_ref());
         let Some(name) = name.filter(|_| output.is_none()) else { return Ok(()) };

@@ -20,8 +20,9 @@ pub type Receiver = Box<dyn FnMut(&[u8]) + Send>;
 
 /// The ports of other programs and of devices, each under its lasting name.
 pub trait MidiSystem {
-    fn inputs(&self) -> Vec<Port>;
-    fn outputs(&self) -> Vec<Port>;
+    /// `None` if the system fails to list them.
+    fn inputs(&self) -> Option<Vec<Port>>;
+    fn outputs(&self) -> Option<Vec<Port>>;
     /// Passes on what comes from a port, until the result is dropped.
     fn listen(&self, port: &Port, receiver: Receiver) -> Result<Box<dyn Any>, String>;
     fn open(&self, port: &Port) -> Result<Receiver, String>;
@@ -41,12 +42,12 @@ impl MidiLists {
 }
 
 impl MidiSystem for MidiLists {
-    fn inputs(&self) -> Vec<Port> {
-        ports_of(&self.inputs, |port| port.id()).into_iter().map(|(port, _)| port).collect()
+    fn inputs(&self) -> Option<Vec<Port>> {
+        Some(ports_of(&self.inputs, |port| port.id())?.into_iter().map(|(port, _)| port).collect())
     }
 
-    fn outputs(&self) -> Vec<Port> {
-        ports_of(&self.outputs, |port| port.id()).into_iter().map(|(port, _)| port).collect()
+    fn outputs(&self) -> Option<Vec<Port>> {
+        Some(ports_of(&self.outputs, |port| port.id())?.into_iter().map(|(port, _)| port).collect())
     }
 
     fn listen(&self, port: &Port, mut receiver: Receiver) -> Result<Box<dyn Any>, String> {
@@ -68,19 +69,18 @@ impl MidiSystem for MidiLists {
 fn ports_of<Client: MidiIO>(
     client: &Option<Client>,
     id_of: fn(&Client::Port) -> String,
-) -> Vec<(Port, Client::Port)> {
-    let Some(client) = client else { return Vec::new() };
+) -> Option<Vec<(Port, Client::Port)>> {
+    let Some(client) = client else { return Some(Vec::new()) };
     let described = |port| {
         let name = lasting_name(&client.port_name(&port).ok()?).to_owned();
         let is_ours = name.strip_prefix(CLIENT).is_some_and(|rest| rest.starts_with(':'));
         (!is_ours).then(|| (Port { name, id: id_of(&port) }, port))
     };
     unless_it_panics(|| client.ports().into_iter().filter_map(described).collect())
-        .unwrap_or_default()
 }
 
-fn find<Found>(ports: Vec<(Port, Found)>, wanted: &Port) -> Result<Found, String> {
-    let found = ports.into_iter().find(|(port, _)| port == wanted);
+fn find<Found>(ports: Option<Vec<(Port, Found)>>, wanted: &Port) -> Result<Found, String> {
+    let found = ports.into_iter().flatten().find(|(port, _)| port == wanted);
     found.map(|(_, found)| found).ok_or_else(|| "it has gone".into())
 }
 

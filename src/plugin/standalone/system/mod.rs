@@ -42,8 +42,8 @@ pub struct System<'a> {
     /// The sound cards at the last survey.
     inputs: Vec<Card>,
     outputs: Vec<Card>,
-    /// Their names, and those of the cards that are chosen.
-    known_names: Vec<String>,
+    /// The cards that the routing names, plugged in or not.
+    chosen_names: Vec<String>,
     input: Option<(Purpose, Stream)>,
     output: Option<(Purpose, Stream)>,
     /// By the calendar, since the steady clock stops during sleep.
@@ -61,7 +61,7 @@ impl<'a> System<'a> {
             midi_lists,
             inputs: Vec::new(),
             outputs: Vec::new(),
-            known_names: Vec::new(),
+            chosen_names: Vec::new(),
             input: None,
             output: None,
             last_maintained: SystemTime::now(),
@@ -144,7 +144,8 @@ impl<'a> System<'a> {
 impl Driver for System<'_> {
     fn survey(&mut self) -> Survey {
         let survey;
-        (survey, [self.inputs, self.outputs]) = look(self.midi_lists, &self.known_names);
+        (survey, [self.inputs, self.outputs]) =
+            look(self.midi_lists, [&self.inputs, &self.outputs], &self.chosen_names);
         survey
     }
 
@@ -153,10 +154,8 @@ impl Driver for System<'_> {
         if self.last_maintained.elapsed().is_ok_and(|pause| pause > SLEEP) {
             self.midi.close();
         }
-        let sides = [(&survey.inputs, &routing.input), (&survey.outputs, &routing.output)];
-        let names =
-            sides.map(|(devices, chosen)| [&devices.names, devices.wanted(chosen)].concat());
-        self.known_names = names.concat();
+        self.chosen_names =
+            [survey.inputs.wanted(&routing.input), survey.outputs.wanted(&routing.output)].concat();
 
         let outcomes =
             [self.maintain_output(survey, routing), self.maintain_input(survey, routing)];
@@ -182,13 +181,13 @@ impl Driver for System<'_> {
 
 /// What the system offers.
 pub fn survey(midi: &MidiLists) -> Survey {
-    unless_it_panics(|| look(midi, &[]).0).unwrap_or_default()
+    unless_it_panics(|| look(midi, [&[], &[]], &[]).0).unwrap_or_default()
 }
 
 /// What the system offers, and the inputs and outputs themselves.
-fn look(midi: &MidiLists, known_names: &[String]) -> (Survey, [Vec<Card>; 2]) {
+fn look(midi: &MidiLists, earlier: [&[Card]; 2], chosen: &[String]) -> (Survey, [Vec<Card>; 2]) {
     let _quiet = quiet_alsa();
-    let cards = cards::look(known_names);
+    let cards = cards::look(earlier, chosen);
     let [inputs, outputs] = cards.each_ref().map(|side| cards::names(side));
     let mut survey = Survey { inputs, outputs, ..Survey::default() };
     midi_ports::survey(midi, &mut survey);

@@ -5,7 +5,10 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use cpal::traits::{DeviceTrait, StreamTrait};
-use cpal::{Data, Error, ErrorKind, FromSample, Sample, SampleFormat, SizedSample};
+use cpal::{
+    Data, Device, Error, ErrorKind, FromSample, Sample, SampleFormat, SizedSample,
+    SupportedStreamConfigRange,
+};
 use rtrb::{Consumer, Producer};
 
 use super::super::performer::{self, MOST_SAMPLES, Message, Stage, try_lock};
@@ -70,7 +73,7 @@ impl Stream {
         wires: &Arc<Mutex<Wires>>,
     ) -> Result<Self, Error> {
         let (Card { name, device, .. }, is_direct) = (card, card.is_direct());
-        let offers: Vec<_> = device.supported_output_configs()?.collect();
+        let offers = offers(card, |device| Ok(device.supported_output_configs()?.collect()))?;
         let own_rate = device.default_output_config()?.sample_rate();
         let (channels, left) = (routing.output_channel.saturating_add(2), routing.output_channel);
         let wish = Wish { channels, rate: routing.rate, block_samples: routing.block_samples };
@@ -86,7 +89,9 @@ impl Stream {
                 let mut delay = info.timestamp().playback.duration_since(info.timestamp().callback);
                 let seconds = len as f64 / f64::from(config.sample_rate);
                 let mut has_gap = cfg!(windows) && ring.has_run_dry(now, seconds);
-                if let Some(input) = wires.as_mut().and_then(|wires| wires.input.as_mut()) {
+                // A first call may fill the whole buffer, which the bridge would take for a block.
+                let input = wires.as_mut().and_then(|wires| wires.input.as_mut());
+                if let Some(input) = input.filter(|_| health.calls.load(Relaxed) > 0) {
                     has_gap |= !input.begin(now, len);
                     delay += Duration::try_from_secs_f64(input.delay_seconds()).unwrap_or_default();
                 }
@@ -122,7 +127,7 @@ impl Stream {
         wires: &Mutex<Wires>,
     ) -> Result<Self, Error> {
         let (Card { name, device, .. }, is_direct) = (card, card.is_direct());
-        let offers: Vec<_> = device.supported_input_configs()?.collect();
+        let offers = offers(card, |device| Ok(device.supported_input_configs()?.collect()))?;
         let own_rate = device.default_input_config()?.sample_rate();
         let picked = [Some(routing.microphone_channel), routing.sidechain_channel];
         let channels = picked.into_iter().flatten().max().unwrap_or(0).saturating_add(1);
@@ -162,7 +167,7 @@ impl Stream {
     /// Tries each proposal until one plays. The error is that of the first.
     fn open(
         name: &str,
-        offers: &[cpal::SupportedStreamConfigRange],
+        offers: &[SupportedStreamConfigRange],
         own_rate: u32,
         wish: Wish,
         mut build: impl FnMut(Proposal, &Arc<Health>) -> Result<cpal::Stream, Error>,
@@ -217,6 +222,16 @@ impl Stream {
             block_samples: self.health.block_samples.load(Relaxed),
         }
     }
+}
+
+/// What a card offers, with no more channels than it really has.
+fn offers(
+    card: &Card,
+    list: impl Fn(&Device) -> Result<Vec<SupportedStreamConfigRange>, Error>,
+) -> Result<Vec<SupportedStreamConfigRange>, Error> {
+    let bare = card.bare.as_ref().and_then(|bare| list(bare).ok()).unwrap_or_default();
+    let most = bare.iter().map(|offer| offer.channels()).max().unwrap_or(u16::MAX);
+    Ok(list(&card.device)?.into_iter().filter(|offer| offer.channels() <= most).collect())
 }
 
 /// Gives this thread the priority of an audio thread, if the user may have it. cpal does so only on

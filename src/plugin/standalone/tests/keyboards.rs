@@ -17,16 +17,18 @@ const KEY: Message = [0x90, 60, 100];
 /// Each port is an input and an output. As on Windows, those of one device share an ID.
 struct Sockets {
     names: Vec<&'static str>,
+    can_list: bool,
     listeners: RefCell<Vec<(String, Weak<RefCell<Receiver>>)>>,
     sent: mpsc::Sender<(String, Vec<u8>)>,
 }
 
 impl MidiSystem for Sockets {
-    fn inputs(&self) -> Vec<Port> {
-        self.names.iter().map(|&name| Port { name: name.into(), id: "one device".into() }).collect()
+    fn inputs(&self) -> Option<Vec<Port>> {
+        let port = |&name: &&str| Port { name: name.into(), id: "one device".into() };
+        self.can_list.then(|| self.names.iter().map(port).collect())
     }
 
-    fn outputs(&self) -> Vec<Port> {
+    fn outputs(&self) -> Option<Vec<Port>> {
         self.inputs()
     }
 
@@ -59,7 +61,12 @@ impl Desk {
         let rig = Rig::new(Setup::default(), &[("engine", "synth")]);
         let ((producer, received), (sender, sent)) = (RingBuffer::new(16), mpsc::channel());
         let ports = MidiPorts::new(rig.session.stage.clone(), producer, RingBuffer::new(1).1);
-        let sockets = Sockets { names: names.into(), listeners: RefCell::default(), sent: sender };
+        let sockets = Sockets {
+            names: names.into(),
+            can_list: true,
+            listeners: RefCell::default(),
+            sent: sender,
+        };
         Self { rig, sockets, ports, routing: Routing::default(), received, sent }
     }
 
@@ -105,6 +112,16 @@ fn a_keyboard_that_goes_with_a_key_down_is_silenced_reported_and_heard_again() {
         assert_eq!(desk.maintain(), ["Keys is not connected."]);
         assert!(!desk.rig.sounds(0.0));
     }
+}
+
+#[test]
+fn a_system_that_fails_to_list_its_ports_is_reported_and_the_held_chord_goes_on() {
+    let mut desk = Desk::new(&["Keys"]);
+    desk.maintain();
+    desk.press("Keys");
+    desk.sockets.can_list = false;
+    assert_eq!(desk.maintain(), ["The system cannot list its MIDI ports."]);
+    assert!(desk.rig.sounds(0.0) && desk.press("Keys") == 1);
 }
 
 #[test]
