@@ -31,7 +31,11 @@ VOICE = np.pad(vowel(0.8), RATE // 10)
 def run_script(command: str, song: Path, *options: str) -> None:
     script = Path(__file__).with_name("ardour.lua")
     words = [f"{ARDOUR.name}-lua", str(script), command, str(song), *options]
-    subprocess.run(words, check=True, stdin=subprocess.DEVNULL, timeout=PATIENCE_SECONDS)
+    # Only SSE: Ardour 7's own AVX-512 mixing writes past its buffers as it exports.
+    environment = os.environ | {"ARDOUR_FPU_FLAGS": "7"}
+    subprocess.run(
+        words, check=True, env=environment, stdin=subprocess.DEVNULL, timeout=PATIENCE_SECONDS
+    )
 
 
 def install(home: Path) -> None:
