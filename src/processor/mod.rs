@@ -58,14 +58,14 @@ pub struct Processor {
     hardware: Hardware,
     dc_blocker: DcBlocker,
     lookahead: Lookahead,
-    singer: VoiceAnalysis,
-    listener: Listener,
+    singer: Box<VoiceAnalysis>,
+    listener: Box<Listener>,
     /// Whether each analysis runs during this tick. One that nothing needs is reset and left asleep.
     singer_awake: bool,
     listener_awake: bool,
-    notes: Notes,
-    lead: Lead,
-    engines: Engines,
+    notes: Box<Notes>,
+    lead: Box<Lead>,
+    engines: Box<Engines>,
     buses: Buses,
     mixer: Mixer,
     /// Whether the stems are wanted. If not, they are not made.
@@ -73,6 +73,13 @@ pub struct Processor {
     stems: Stems,
     effects: Effects,
     output: Output,
+}
+
+/// Makes a large part in a stack frame of its own. All at once they would overflow the 512 kB that a
+/// host's thread may have on macOS.
+#[inline(never)]
+fn on_heap<T>(make: impl FnOnce() -> T) -> Box<T> {
+    Box::new(make())
 }
 
 impl Processor {
@@ -112,11 +119,11 @@ impl Processor {
             lookahead: Lookahead::new(sample_rate, longest_latency - latency_samples),
             singer_awake: false,
             listener_awake: false,
-            singer: VoiceAnalysis::new(sample_rate),
-            listener: Listener::new(sample_rate),
-            notes: Notes::new(sample_rate, note_delay, link.tape()),
-            lead: Lead::new(sample_rate, latency_samples, converters),
-            engines: Engines::new(sample_rate, engine_latency),
+            singer: on_heap(|| VoiceAnalysis::new(sample_rate)),
+            listener: on_heap(|| Listener::new(sample_rate)),
+            notes: on_heap(|| Notes::new(sample_rate, note_delay, link.tape())),
+            lead: on_heap(|| Lead::new(sample_rate, latency_samples, converters)),
+            engines: on_heap(|| Engines::new(sample_rate, engine_latency)),
             buses: Buses::new(),
             mixer: Mixer::new(sample_rate),
             has_stems: false,

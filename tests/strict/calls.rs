@@ -90,3 +90,16 @@ pub fn instances_may_end_in_the_middle_of_automation<H: Host>() {
         assert!(output.iter().all(|sample| (sample - 0.25).abs() < 0.11));
     }
 }
+
+/// On macOS a thread has 512 kB of stack unless it asks for more, and the host uses some of that.
+pub fn a_thread_with_a_small_stack_can_make_and_play_every_engine<H: Host>() {
+    let play = || {
+        for engine in ["harmonizer", "vocoder", "octave", "additive", "synth"] {
+            let changes =
+                format!("engine={engine} singers=2 lead_transpose=2 reverb=on midi_out=heard");
+            let scene = Scene::new(&vowel(220.0, 0.3, RATE), &[(0, Cue::On((0, 64, -1)))]);
+            assert!(peak(&scene.play(&mut H::with(&changes).started())[0]) > 0.01, "{engine}");
+        }
+    };
+    std::thread::Builder::new().stack_size(256 << 10).spawn(play).unwrap().join().unwrap();
+}

@@ -211,6 +211,7 @@ macro_rules! strict_tests {
             calls::calls_out_of_order_do_no_harm,
             calls::a_sample_rate_that_is_none_is_refused,
             calls::instances_may_end_in_the_middle_of_automation,
+            calls::a_thread_with_a_small_stack_can_make_and_play_every_engine,
             expression::the_second_of_two_notes_on_a_key_sounds_to_its_own_end,
             expression::registered_parameters_that_come_at_one_sample_are_read_in_their_order,
             expression::note_expressions_reach_the_note_with_their_id,
