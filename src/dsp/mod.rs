@@ -70,6 +70,13 @@ pub fn is_silent(signal: &[f32]) -> bool {
     signal.iter().fold(0, |bits, sample| bits | sample.to_bits()) << 1 == 0
 }
 
+/// Makes a large part in a stack frame of its own. All at once they would overflow the 512 kB that a
+/// host's thread may have on macOS.
+#[inline(never)]
+pub fn on_heap<T>(make: impl FnOnce() -> T) -> Box<T> {
+    Box::new(make())
+}
+
 /// Where the parabola through three evenly spaced values peaks: up to half a step from the middle one.
 #[inline(always)]
 pub fn peak_offset(before: f32, at: f32, after: f32) -> f32 {

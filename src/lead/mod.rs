@@ -4,7 +4,7 @@ mod retuner;
 mod shifter;
 
 use crate::analysis::voice::VoiceAnalysis;
-use crate::dsp::{Delay, Smoother, TICK, crossfade};
+use crate::dsp::{Delay, Smoother, TICK, crossfade, on_heap};
 use crate::engines::EngineInput;
 use crate::engines::harmonizer::ChoirSettings;
 use crate::notes::LeadSettings;
@@ -48,10 +48,10 @@ pub struct LeadChunk<'a> {
 /// The lead, as the `thru` engine hears it and as the dry signal.
 pub struct Lead {
     retuner: Retuner,
-    shifter: Shifter,
+    shifter: Box<Shifter>,
     /// Makes up for the output converter, which the shifted dry signal does not pass.
     dry_delay: Delay,
-    doubler: Shifter,
+    doubler: Box<Shifter>,
     double_level: Smoother,
     /// The mono lead, and the left and the right dry signal.
     outputs: [[f32; TICK]; 3],
@@ -64,9 +64,9 @@ impl Lead {
         let voice_delay_samples = latency_samples - input - output;
         Self {
             retuner: Retuner::new(sample_rate, voice_delay_samples, latency_samples),
-            shifter: Shifter::new(sample_rate, voice_delay_samples),
+            shifter: on_heap(|| Shifter::new(sample_rate, voice_delay_samples)),
             dry_delay: Delay::new(output),
-            doubler: Shifter::new(sample_rate, voice_delay_samples),
+            doubler: on_heap(|| Shifter::new(sample_rate, voice_delay_samples)),
             double_level: Smoother::new(0.0, sample_rate),
             outputs: [[0.0; _]; _],
         }

@@ -14,7 +14,7 @@ pub use settings::Settings;
 
 use crate::analysis::listener::{ListenTo, Listener};
 use crate::analysis::voice::VoiceAnalysis;
-use crate::dsp::{DcBlocker, TICK, is_silent};
+use crate::dsp::{DcBlocker, TICK, is_silent, on_heap};
 use crate::effects::{Effects, InputStage, SpillCanceller};
 use crate::engines::{Buses, EngineInput, Engines};
 use crate::hardware::Hardware;
@@ -73,13 +73,6 @@ pub struct Processor {
     stems: Stems,
     effects: Effects,
     output: Output,
-}
-
-/// Makes a large part in a stack frame of its own. All at once they would overflow the 512 kB that a
-/// host's thread may have on macOS.
-#[inline(never)]
-fn on_heap<T>(make: impl FnOnce() -> T) -> Box<T> {
-    Box::new(make())
 }
 
 impl Processor {

@@ -10,7 +10,7 @@ mod whitener;
 
 use super::{Buses, Engine, EngineInput, EngineSettings};
 use crate::choice::choice;
-use crate::dsp::{Changeover, Ramp, Smoother, Switch, TICK};
+use crate::dsp::{Changeover, Ramp, Smoother, Switch, TICK, on_heap};
 use bands::Bands;
 use carrier::{CarrierChunk, CarrierSource};
 use multiply::Multiply;
@@ -92,8 +92,8 @@ impl VocoderSettings {
 /// The vocoder engine.
 pub struct Vocoder {
     smoothers: [Smoother; 5],
-    carrier: CarrierSource,
-    bands: Changeover<Bands>,
+    carrier: Box<CarrierSource>,
+    bands: Box<Changeover<Bands>>,
     bands_level: Switch,
     multiply: Multiply,
     multiply_level: Switch,
@@ -107,8 +107,8 @@ impl Vocoder {
         let carrier_delay = latency_samples.saturating_sub(bands::step_samples(sample_rate));
         Self {
             smoothers: [Smoother::new(0.0, sample_rate); _],
-            carrier: CarrierSource::new(sample_rate, carrier_delay),
-            bands: Changeover::new(sample_rate, || Bands::new(sample_rate)),
+            carrier: on_heap(|| CarrierSource::new(sample_rate, carrier_delay)),
+            bands: on_heap(|| Changeover::new(sample_rate, || Bands::new(sample_rate))),
             bands_level: Switch::new(false, sample_rate),
             multiply: Multiply::new(sample_rate, carrier_delay),
             multiply_level: Switch::new(false, sample_rate),
