@@ -109,7 +109,8 @@ impl Editor {
     /// The window's width and height at 100 %.
     pub const SIZE: [f32; 2] = [1160.0, 660.0];
     /// The smallest and the largest scale.
-    pub const SCALES: RangeInclusive<f32> = 0.75..=2.0;
+    pub const SCALES: RangeInclusive<f32> =
+        SIZES[0] as f32 / 100.0..=SIZES[SIZES.len() - 1] as f32 / 100.0;
 
     /// An editor whose window is closed.
     pub fn new(link: EditorLink) -> Self {

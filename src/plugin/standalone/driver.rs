@@ -68,6 +68,10 @@ pub fn not_connected(name: &str) -> String {
     format!("{name} is not connected.")
 }
 
+pub fn not_opened(name: &str, why: &str) -> String {
+    format!("{name} cannot be opened: {why}.")
+}
+
 /// A sentence for each chosen channel that its device does not have.
 pub fn lacking_channels(routing: &Routing, connections: &Connections) -> Vec<String> {
     let uses = [

@@ -14,6 +14,8 @@ pub const SETTLING_SECONDS: f64 = 1.0;
 
 #[derive(Default)]
 pub struct Health {
+    /// Whether no sound server lies between the stream and its card.
+    pub is_direct: bool,
     pub calls: AtomicU64,
     pub block_samples: AtomicU32,
     pub has_failed: AtomicBool,
@@ -24,15 +26,29 @@ pub struct Health {
 }
 
 impl Health {
-    /// Notes a callback, and says whether it is the first.
-    pub fn note_call(&self, len: usize, delay_seconds: f32) -> bool {
+    /// Notes a callback. The first of a direct stream also raises its thread's priority.
+    pub fn note_call(&self, len: usize, delay_seconds: f32) {
         // Enough to steady the figure that is shown.
         const SHARE: f32 = 0.02;
         let calls = self.calls.fetch_add(1, Relaxed) + 1;
         let (share, before) = (SHARE.max(1.0 / calls as f32), self.delay_seconds.load(Relaxed));
         self.delay_seconds.store(before + share * (delay_seconds - before), Relaxed);
         self.block_samples.store(len as u32, Relaxed);
-        calls == 1
+        if calls == 1 && self.is_direct {
+            raise_priority();
+        }
+    }
+}
+
+/// Gives this thread the priority of an audio thread, if the user may have it. cpal does so only on
+/// other systems. It is not for a thread that waits on a sound server, which it might starve.
+fn raise_priority() {
+    #[cfg(target_os = "linux")]
+    // SAFETY: The parameters are plain numbers, for which zero is valid, and outlive the call.
+    unsafe {
+        let mut parameters: libc::sched_param = std::mem::zeroed();
+        parameters.sched_priority = 10;
+        libc::pthread_setschedparam(libc::pthread_self(), libc::SCHED_FIFO, &parameters);
     }
 }
 

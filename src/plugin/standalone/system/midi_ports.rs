@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use rtrb::{Consumer, Producer};
 
-use super::super::driver::not_connected;
+use super::super::driver::{not_connected, not_opened};
 use super::super::performer::{Message, Stage, message_from};
 use super::midi_system::{MidiSystem, Port, Receiver};
 use crate::editor::standalone::setup::{Connections, Devices, Routing, Selection, Survey};
@@ -89,7 +89,7 @@ impl MidiPorts {
         for port in &ports {
             match self.listen_to(system, port) {
                 Ok(()) => connections.midi_inputs.push(port.name.clone()),
-                Err(why) => connections.problems.push(refusal(port, &why)),
+                Err(why) => connections.problems.push(not_opened(&port.name, &why)),
             }
         }
         let missing = wanted.iter().filter(|&name| ports.iter().all(|port| port.name != *name));
@@ -136,14 +136,10 @@ impl MidiPorts {
         output.take_if(|output| Some(&output.port) != port.as_ref());
         let Some(name) = name.filter(|_| output.is_none()) else { return Ok(()) };
         let port = port.ok_or_else(|| not_connected(name))?;
-        let send = system.open(&port).map_err(|why| refusal(&port, &why))?;
+        let send = system.open(&port).map_err(|why| not_opened(name, &why))?;
         *output = Some(Output { port, send });
         Ok(())
     }
-}
-
-fn refusal(port: &Port, why: &str) -> String {
-    format!("{} cannot be opened: {why}.", port.name)
 }
 
 /// Sends what the audio thread leaves, for as long as there are ports.

@@ -18,7 +18,7 @@ use std::time::{Duration, SystemTime};
 pub use midi_system::{MidiLists, lasting_name};
 use rtrb::RingBuffer;
 
-use super::driver::{Driver, lacking_channels, not_connected, unless_it_panics};
+use super::driver::{Driver, lacking_channels, not_connected, not_opened, unless_it_panics};
 use super::performer::Stage;
 use crate::editor::standalone::setup::{Connections, Routing, Selection, Survey};
 use crate::plugin::patch::{audio_mutex, lock};
@@ -216,7 +216,7 @@ fn refusal(name: &str, error: &cpal::Error) -> String {
     } else if kind == cpal::ErrorKind::PermissionDenied || text.contains(ACCESS_DENIED) {
         format!("Descant may not use {name}: {REMEDY}.")
     } else {
-        format!("{name} cannot be opened: {}.", text.trim_end_matches('.'))
+        not_opened(name, text.trim_end_matches('.'))
     }
 }
 

@@ -72,12 +72,12 @@ impl Stream {
         stage: &Arc<Stage>,
         wires: &Arc<Mutex<Wires>>,
     ) -> Result<Self, Error> {
-        let (Card { name, device, .. }, is_direct) = (card, card.is_direct());
+        let device = &card.device;
         let offers = offers(card, |device| Ok(device.supported_output_configs()?.collect()))?;
         let own_rate = device.default_output_config()?.sample_rate();
         let (channels, left) = (routing.output_channel.saturating_add(2), routing.output_channel);
         let wish = Wish { channels, rate: routing.rate, block_samples: routing.block_samples };
-        Self::open(name, &offers, own_rate, wish, |Proposal { config, format }, health| {
+        Self::open(card, &offers, own_rate, wish, |Proposal { config, format }, health| {
             stage.prepare(config.sample_rate);
             let on_error = watch(stage, health);
             let (stage, wires, health) = (stage.clone(), wires.clone(), health.clone());
@@ -98,9 +98,7 @@ impl Stream {
                 if has_gap && now > opened + SETTLING_SECONDS {
                     stage.count_dropout();
                 }
-                if health.note_call(len, delay.as_secs_f32()) && is_direct {
-                    raise_priority();
-                }
+                health.note_call(len, delay.as_secs_f32());
                 for start in (0..len).step_by(MOST_SAMPLES) {
                     let mut sound = [[0.0; MOST_SAMPLES]; 2];
                     let len = MOST_SAMPLES.min(len - start);
@@ -126,17 +124,17 @@ impl Stream {
         stage: &Arc<Stage>,
         wires: &Mutex<Wires>,
     ) -> Result<Self, Error> {
-        let (Card { name, device, .. }, is_direct) = (card, card.is_direct());
+        let device = &card.device;
         let offers = offers(card, |device| Ok(device.supported_input_configs()?.collect()))?;
         let own_rate = device.default_input_config()?.sample_rate();
         let picked = [Some(routing.microphone_channel), routing.sidechain_channel];
         let channels = picked.into_iter().flatten().max().unwrap_or(0).saturating_add(1);
         // One interface has one clock. Another keeps its rate, which macOS would set for every program.
-        let (output_rate, is_same_card) = (output.rate, output.name == *name);
+        let (output_rate, is_same_card) = (output.rate, output.name == card.name);
         let rate = is_same_card.then_some(output_rate);
         let wish = Wish { channels, rate, block_samples: routing.block_samples };
         let mut reader = None;
-        let stream = Self::open(name, &offers, own_rate, wish, |way, health| {
+        let stream = Self::open(card, &offers, own_rate, wish, |way, health| {
             let Proposal { config, format } = way;
             let (mut writer, far_end) = bridge::bridge(config.sample_rate, output_rate);
             reader = Some(far_end);
@@ -153,10 +151,7 @@ impl Stream {
                 let (len, times) = (data.len() / channels, info.timestamp());
                 let age = times.callback.duration_since(times.capture).as_secs_f32();
                 // The bridge counts the block itself.
-                let delay = (age - len as f32 / config.sample_rate as f32).max(0.0);
-                if health.note_call(len, delay) && is_direct {
-                    raise_priority();
-                }
+                health.note_call(len, (age - len as f32 / config.sample_rate as f32).max(0.0));
             };
             device.build_input_stream_raw(config, format, capture, on_error, TIMEOUT)
         })?;
@@ -166,7 +161,7 @@ impl Stream {
 
     /// Tries each proposal until one plays. The error is that of the first.
     fn open(
-        name: &str,
+        card: &Card,
         offers: &[SupportedStreamConfigRange],
         own_rate: u32,
         wish: Wish,
@@ -174,7 +169,7 @@ impl Stream {
     ) -> Result<Self, Error> {
         let mut refusal = None;
         for proposal in proposals(offers, own_rate, wish) {
-            let health = Arc::<Health>::default();
+            let health = Arc::new(Health { is_direct: card.is_direct(), ..Health::default() });
             match build(proposal, &health).and_then(|stream| stream.play().map(|()| stream)) {
                 Ok(stream) => {
                     let counts = offers.iter().map(|offer| offer.channels());
@@ -183,7 +178,7 @@ impl Stream {
                         health,
                         opened: Instant::now(),
                         last_sign: (0, Instant::now()),
-                        name: name.to_owned(),
+                        name: card.name.clone(),
                         offered_channels: counts.max().unwrap_or(0),
                         rate: proposal.config.sample_rate,
                     });
@@ -232,18 +227,6 @@ fn offers(
     let bare = card.bare.as_ref().and_then(|bare| list(bare).ok()).unwrap_or_default();
     let most = bare.iter().map(|offer| offer.channels()).max().unwrap_or(u16::MAX);
     Ok(list(&card.device)?.into_iter().filter(|offer| offer.channels() <= most).collect())
-}
-
-/// Gives this thread the priority of an audio thread, if the user may have it. cpal does so only on
-/// other systems. It is not for a thread that waits on a sound server, which it might starve.
-fn raise_priority() {
-    #[cfg(target_os = "linux")]
-    // SAFETY: The parameters are plain numbers, for which zero is valid, and outlive the call.
-    unsafe {
-        let mut parameters: libc::sched_param = std::mem::zeroed();
-        parameters.sched_priority = 10;
-        libc::pthread_setschedparam(libc::pthread_self(), libc::SCHED_FIFO, &parameters);
-    }
 }
 
 /// Plays the MIDI that has come, and a stretch of the input.
