@@ -25,6 +25,7 @@ mod choice;
 
 mod dsp;
 mod files;
+mod sync;
 
 mod music;
 
@@ -44,6 +45,8 @@ mod processor;
 mod params;
 mod presets;
 
+mod instance;
+
 #[cfg(feature = "plugin")]
 mod editor;
 
@@ -53,6 +56,8 @@ mod plugin;
 #[cfg(feature = "cli")]
 mod cli;
 
+#[cfg(all(test, feature = "cli", feature = "plugin"))]
+mod every_adapter;
 #[cfg(test)]
 mod soak;
 #[cfg(test)]

@@ -53,7 +53,12 @@ enum Command {
 
 /// Runs the `descant` command.
 pub fn main() -> ExitCode {
-    console::conclude(match Command::parse() {
+    console::conclude(run(std::env::args_os()))
+}
+
+/// Does what a command line asks for. Its first word is the program's name.
+pub fn run(words: impl IntoIterator<Item = OsString>) -> Result<()> {
+    match Command::parse_from(words) {
         Command::Render(arguments) => render::run(&arguments),
         Command::Notes(arguments) => notes::run(&arguments),
         Command::Params(arguments) => params::run(&arguments),
@@ -64,7 +69,7 @@ pub fn main() -> ExitCode {
             clap_complete::generate(shell, &mut Command::command(), "descant", &mut script);
             console::print(String::from_utf8_lossy(&script).trim_end())
         }
-    })
+    }
 }
 
 #[cfg(not(feature = "standalone"))]

@@ -26,7 +26,6 @@ mod wording;
 #[cfg(test)]
 mod tests;
 
-use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -39,6 +38,7 @@ pub use library::in_browser_order;
 pub use lock::loaded_params;
 pub use sleep::Waker;
 
+use crate::instance::View;
 use crate::music::Tonality;
 use crate::processor::link::EditorLink;
 use controls::{Controls, Gestures};
@@ -54,6 +54,11 @@ use views::keyboard::Keyboard;
 
 /// The sizes on offer, in per cent.
 pub const SIZES: [u16; 8] = [75, 90, 100, 110, 125, 150, 175, 200];
+const _: () = assert!(
+    SIZES[0] as f32 == 100.0 * *View::SCALES.start()
+        && SIZES[SIZES.len() - 1] as f32 == 100.0 * *View::SCALES.end(),
+    "a project must reopen at every size"
+);
 
 /// The time between frames while sound moves the displays.
 const FRAME: Duration = Duration::from_millis(25);
@@ -108,9 +113,6 @@ impl Frame<'_> {
 impl Editor {
     /// The window's width and height at 100 %.
     pub const SIZE: [f32; 2] = [1160.0, 660.0];
-    /// The smallest and the largest scale.
-    pub const SCALES: RangeInclusive<f32> =
-        SIZES[0] as f32 / 100.0..=SIZES[SIZES.len() - 1] as f32 / 100.0;
 
     /// An editor whose window is closed.
     pub fn new(link: EditorLink) -> Self {

@@ -16,7 +16,7 @@ mod parts;
 mod synthesis;
 mod tuning;
 
-pub use param::{Kind, Param, Taper, Unit};
+pub use param::{Kind, Param, Unit};
 pub use text::ParamError;
 
 use crate::processor::Settings;

@@ -240,4 +240,21 @@ impl Param {
         };
         value.clamp(min, max)
     }
+
+    /// The same without the rounding error of the way there and back: 0 dB is exactly zero, and what
+    /// is typed into a host sounds as it does on the command line.
+    pub fn rounded_at_travel(&self, travel: f32) -> f32 {
+        /// One fewer than a travel, an `f32`, can carry.
+        const DIGITS: i32 = 5;
+        let value = self.at_travel(travel);
+        let Kind::Number { min, max, taper, .. } = self.kind else { return value };
+        let magnitude = match taper {
+            Taper::Linear => max - min,
+            Taper::Logarithmic | Taper::Cubic => value.abs().max(1e-6 * (max - min)),
+        };
+        let steps_per_unit = 10.0_f64.powi(DIGITS - 1 - magnitude.log10().floor() as i32);
+        // Adding zero turns a negative zero into a plain one.
+        (((f64::from(value) * steps_per_unit).round() / steps_per_unit) as f32 + 0.0)
+            .clamp(min, max)
+    }
 }

@@ -3,11 +3,11 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use nice_plug::prelude::{ClapPlugin, Plugin, Vst3Plugin};
+use nice_plug::prelude::{ClapPlugin, Vst3Plugin};
 
-use super::Descant;
 use super::guard::Facade;
-use super::patch::Patch;
+use super::layouts::LAYOUTS;
+use crate::instance::{Patch, State, View};
 use crate::notes::{Event, Recording};
 use crate::params::{self, Kind};
 use crate::processor::Settings;
@@ -23,7 +23,7 @@ fn promises() -> Vec<String> {
         format!("clap {}", Facade::CLAP_ID),
         format!("vst3 {}", String::from_utf8_lossy(&Facade::VST3_CLASS_ID)),
     ];
-    for (index, layout) in Descant::AUDIO_IO_LAYOUTS.iter().enumerate() {
+    for (index, layout) in LAYOUTS.iter().enumerate() {
         lines.push(format!("layout {index} {}", layout.name()));
     }
     for param in params::all() {
@@ -56,20 +56,22 @@ fn ids_ranges_tapers_and_choices_are_those_that_projects_were_saved_with() {
 #[test]
 fn the_first_state_format_is_still_read() {
     if std::env::var_os(FREEZE).is_some() && !Path::new(STATE).exists() {
-        std::fs::write(STATE, serde_json::to_vec_pretty(&sample().to_state()).unwrap()).unwrap();
+        std::fs::write(STATE, sample().save()).unwrap();
     }
-    let state = serde_json::from_slice(&std::fs::read(STATE).unwrap()).unwrap();
-    let (settings, expected) = (super::state::read_settings(&state).unwrap(), sample());
-    for param in params::all().filter(|param| state.params.contains_key(param.id)) {
+    let bytes = std::fs::read(STATE).unwrap();
+    let (state, expected) = (State::read(&bytes).unwrap(), sample());
+    let (settings, json) =
+        (state.settings(), serde_json::from_slice::<serde_json::Value>(&bytes).unwrap());
+    let is_named = |id| json["params"].get(id).is_some();
+    for param in params::all().filter(|param| is_named(param.id)) {
         let [found, wanted] = [settings, expected.settings()].map(|from| param.get(&from));
         assert!((param.to_travel(found) - param.to_travel(wanted)).abs() < 1e-4, "{}", param.id);
     }
-    for param in params::all().filter(|param| !state.params.contains_key(param.id)) {
+    for param in params::all().filter(|param| !is_named(param.id)) {
         assert_eq!(param.get(&settings), param.get(&Settings::default()), "{}", param.id);
     }
     assert_eq!(["texture", "expression"].map(|id| settings.get(id).unwrap()), ["0 %"; 2]);
-    let super::state::Fields { view, recording, scala } =
-        super::state::read_fields(&state.fields).unwrap();
+    let State { view, recording, scala, .. } = state;
     assert!(scala.is_empty());
     assert_eq!(view, *expected.view());
     assert_eq!(recording, expected.tape.read());
@@ -87,7 +89,7 @@ fn sample() -> Patch {
         settings.set(id, text).unwrap();
     }
     let patch = Patch::new(&settings);
-    *patch.view() = super::state::View { scale: 1.25, preset: "Chœur".into(), locked: false };
+    *patch.view() = View { scale: 1.25, preset: "Chœur".into(), locked: false };
     let note = [
         (0.25, Event::NoteOn { channel: 0, key: 69, velocity: 1.0 }),
         (0.5, Event::NoteOff { channel: Some(0), key: Some(69) }),
@@ -100,9 +102,9 @@ fn sample() -> Patch {
 #[test]
 fn no_two_parameters_have_the_same_number_in_a_host() {
     const MIDI_CONTROLLERS: u32 = 16 * 130;
-    let mut numbers = HashSet::new();
+    let (mut numbers, patch) = (HashSet::new(), Patch::new(&Settings::default()));
     for param in params::all() {
-        let number = super::control::number_of(param);
+        let number = patch.control(param).number;
         assert!(number < (1 << 31) - MIDI_CONTROLLERS && numbers.insert(number), "{}", param.id);
     }
 }

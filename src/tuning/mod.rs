@@ -12,6 +12,7 @@ pub use shared::SharedTuning;
 use std::sync::Arc;
 
 use crate::music::TuningTable;
+use crate::sync::Edition;
 use mts_esp::Client;
 
 /// The audio thread's view of both sources. Only making and dropping it allocates or locks.
@@ -21,10 +22,15 @@ pub struct TuningFeed {
     client: Option<Client>,
     scala: Option<TuningTable>,
     /// The edition of the shared tuning that `scala` is a copy of.
-    edition: u32,
+    edition: Edition,
 }
 
 impl TuningFeed {
+    /// The files alone.
+    pub fn of_files(shared: Arc<SharedTuning>) -> Self {
+        Self { shared, ..Self::default() }
+    }
+
     /// For an instance that plays live. It registers with MTS-ESP, if that is installed.
     pub fn live(shared: Arc<SharedTuning>) -> Self {
         Self { shared, client: Client::connect(&mts_esp::library_path()), ..Self::default() }

@@ -82,12 +82,11 @@ fn a_project_of_the_second_format_keeps_its_scala_files_and_sounds_in_their_tuni
 }
 
 #[test]
-fn a_damaged_or_newer_state_changes_nothing() {
+fn a_damaged_state_is_refused_and_changes_nothing() {
     let mut track = Track::new().with(&settings("engine=octave mix=80"));
     let before = track.start(RATE).save();
     for (place, damage) in [
         ("/fields/format", json!("2")),
-        ("/fields/format", json!("3")),
         ("/fields/format", json!("one")),
         ("/fields/view", json!("{\"scale\": ")),
         ("/fields/recording", json!("not a recording")),
@@ -100,7 +99,7 @@ fn a_damaged_or_newer_state_changes_nothing() {
     ] {
         let mut state = fixture();
         *state.pointer_mut(place).unwrap() = damage;
-        track.load(&to_bytes(&state));
+        assert!(!track.load(&to_bytes(&state)), "{place} was reported as loaded");
         assert!(track.save() == before, "{place} left part of a patch");
     }
     let whole = to_bytes(&fixture());
@@ -111,6 +110,15 @@ fn a_damaged_or_newer_state_changes_nothing() {
     let expected =
         Track::new().with(&settings("engine=octave mix=80")).start(RATE).bounce(&voice, &note);
     crate::strict::assert_same(&track.bounce(&voice, &note), &expected);
+}
+
+#[test]
+fn a_newer_state_is_refused_and_saved_as_it_was_until_a_control_moves() {
+    let (mut track, mut newer) = (Track::new(), fixture());
+    newer["fields"]["format"] = json!("3");
+    assert!(!track.load(&to_bytes(&newer)) && track.save() == to_bytes(&newer));
+    let edit = settings("mix=20");
+    assert!(track.with(&edit).save() == Track::new().with(&edit).save());
 }
 
 #[test]

@@ -147,15 +147,46 @@ fn a_host_that_sends_every_parameter_its_own_value_changes_no_note() {
 }
 
 #[test]
-fn the_controller_moves_a_parameter_only_while_no_block_will() {
-    let mut host = Vst3Host::with("");
-    let ((id, half), (_, full)) = (host.lookup("mix", "50"), host.lookup("mix", "100"));
-    let set = |host: &Vst3Host, value| {
+fn an_edit_during_processing_is_shown_and_saved_at_once_and_heard_at_its_own_sample() {
+    let (mut host, voice) = (Vst3Host::with("engine=thru").started(), vowel(220.0, 0.1, RATE));
+    let (id, quiet) = host.lookup("output", "-12");
+    for value in [quiet, f64::NAN] {
         ask!(host.controller, setParamNormalized, id, value);
-        ask!(host.controller, getParamNormalized, id)
+        assert_eq!(ask!(host.controller, getParamNormalized, id), quiet);
+    }
+    assert_eq!(host.save(), Vst3Host::with("engine=thru output=-12").save());
+    let scene = Scene::new(&voice, &[(250, Cue::Set("output", "-12"))]);
+    let expected = scene.play(&mut Vst3Host::with("engine=thru").started());
+    assert_same(&scene.play(&mut host)[0], &expected[0]);
+}
+
+#[test]
+fn an_edit_that_no_block_brings_is_heard_too_but_a_late_echo_of_automation_is_not() {
+    let (mut host, voice) = (Vst3Host::with("engine=thru").started(), vowel(220.0, 0.1, RATE));
+    let (id, quiet) = host.lookup("output", "-20");
+    let gain = |host: &mut Vst3Host, cues: &[(usize, Cue)]| {
+        let output = Scene::new(&voice, cues).play(host);
+        (100.0 * rms(&output[0][2_400..]) / rms(&voice[2_400..])).round()
     };
-    assert_eq!([set(&host, half), set(&host, f64::NAN)], [half; 2]);
-    assert_eq!(set(&host.started(), full), half);
+    ask!(host.controller, setParamNormalized, id, quiet);
+    assert_eq!(gain(&mut host, &[]), 10.0);
+    assert_eq!(gain(&mut host, &[(0, Cue::Set("output", "0"))]), 100.0);
+    ask!(host.controller, setParamNormalized, id, quiet);
+    assert_eq!(gain(&mut host, &[]), 100.0);
+}
+
+#[test]
+fn midi_controllers_keep_their_numbers_and_have_the_titles_that_pedalboard_passes_over() {
+    let host = Vst3Host::load();
+    let own = descant::Settings::ids().count() as i32;
+    let titles: std::collections::HashSet<_> = (0..16 * 130)
+        .map(|index| {
+            let info = host.info(own + index).unwrap();
+            assert_eq!(info.id, (1 << 31) - 16 * 130 + index as u32);
+            String::from_utf16_lossy(&info.title)
+        })
+        .collect();
+    assert!(titles.len() == 16 * 130 && titles.iter().all(|title| title.starts_with("MIDI CC ")));
 }
 
 #[test]

@@ -108,8 +108,21 @@ fn a_state_that_is_cut_short_or_damaged_changes_nothing() {
     }
     let mut damaged: Value = serde_json::from_slice(FIXTURE).unwrap();
     damaged["params"]["output"]["f32"] = 7.5.into();
-    load(&host, &serde_json::to_vec(&damaged).unwrap());
+    assert!(!load(&host, &serde_json::to_vec(&damaged).unwrap()));
     assert_eq!(save(&host), before);
+}
+
+#[test]
+fn a_newer_state_is_refused_and_saved_as_it_was_until_a_control_moves() {
+    let mut host = Vst3Host::with("engine=octave mix=80").started();
+    let mut newer: Value = serde_json::from_slice(FIXTURE).unwrap();
+    newer["fields"]["format"] = "3".into();
+    let newer = serde_json::to_vec(&newer).unwrap();
+    assert!(!load(&host, &newer));
+    Scene::silent(0.01, &[]).play(&mut host);
+    assert_eq!(save(&host), newer);
+    host.flush(&[Cue::Set("mix", "20")]);
+    assert_eq!(save(&host), save(&Vst3Host::with("engine=octave mix=20")));
 }
 
 #[test]

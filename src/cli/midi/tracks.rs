@@ -5,9 +5,12 @@
 //! A meta event that it cannot read, such as an SMPTE offset out of range, harms no note.
 
 use anyhow::{Context, Result, bail, ensure};
+use midly::live::LiveEvent;
+use midly::num::u4;
 use midly::{EventIter, MetaMessage, MidiMessage, TrackEventKind};
 
-use crate::notes::{Event, Expression};
+use crate::instance::midi;
+use crate::notes::Event;
 
 /// What a tick is.
 #[derive(Clone, Copy)]
@@ -133,7 +136,7 @@ impl Track {
             *events.running_status_mut() = events.running_status().or(status);
             track.end_tick += u64::from(event.delta.as_int());
             let message = match event.kind {
-                TrackEventKind::Midi { channel, message } => to_event(channel.as_int(), message)
+                TrackEventKind::Midi { channel, message } => to_event(channel, message)
                     .map(|event| Message::Channel(channel.as_int(), event)),
                 TrackEventKind::Meta(MetaMessage::Tempo(microseconds)) => {
                     ensure!(microseconds > 0, "the tempo at byte {offset} has beats of no length");
@@ -154,31 +157,8 @@ impl Track {
     }
 }
 
-fn to_event(channel: u8, message: MidiMessage) -> Option<Event> {
-    Some(match message {
-        MidiMessage::NoteOn { key, vel } if vel > 0 => {
-            Event::NoteOn { channel, key: key.as_int(), velocity: f32::from(vel.as_int()) / 127.0 }
-        }
-        MidiMessage::NoteOn { key, .. } | MidiMessage::NoteOff { key, .. } => {
-            Event::NoteOff { channel: Some(channel), key: Some(key.as_int()) }
-        }
-        MidiMessage::Controller { controller, value } => {
-            Event::Controller { channel, number: controller.as_int(), value: value.as_int() }
-        }
-        MidiMessage::PitchBend { bend } => {
-            // The wheel has one step fewer above its centre than below.
-            let steps = if bend.as_int() > 0 { 8191.0 } else { 8192.0 };
-            Event::Bend { channel, amount: f32::from(bend.as_int()) / steps }
-        }
-        MidiMessage::ChannelAftertouch { vel } => {
-            Event::Pressure { channel, amount: f32::from(vel.as_int()) / 127.0 }
-        }
-        MidiMessage::Aftertouch { key, vel } => Event::Expression {
-            channel: Some(channel),
-            key: Some(key.as_int()),
-            kind: Expression::Pressure,
-            value: f32::from(vel.as_int()) / 127.0,
-        },
-        MidiMessage::ProgramChange { .. } => return None,
-    })
+fn to_event(channel: u4, message: MidiMessage) -> Option<Event> {
+    let mut bytes = [0; 3];
+    LiveEvent::Midi { channel, message }.write_std(&mut bytes[..]).ok()?;
+    midi::decode(bytes)
 }

@@ -7,16 +7,17 @@ use crate::choice::Choice;
 use crate::cli::audio::{AudioWriter, SampleFormat, TAKE_ONE_CHANNEL};
 use crate::dsp::gain_to_db;
 use crate::engines::EngineKind;
+use crate::instance::Instance;
 use crate::music::Interval;
 use crate::notes::{Guide, Source, Tune};
+use crate::processor::Settings;
 use crate::processor::intake::IntakeSettings;
-use crate::processor::{Processor, Settings};
 
 /// What was missing from the inputs, and what was given but not used.
 pub fn on_inputs(
     arguments: &Arguments,
     settings: &Settings,
-    processor: &Processor,
+    instance: &Instance,
     outcome: &Outcome,
 ) -> Vec<String> {
     let (engine, source) = (settings.engines.chosen, settings.notes.source);
@@ -27,7 +28,7 @@ pub fn on_inputs(
 
     let mut warnings = Vec::new();
     let needs_notes = engine.plays_notes() && !plays_sidechain && !settings.output.bypass;
-    if needs_notes && !processor.notes().has_sounded() {
+    if needs_notes && !instance.has_sounded() {
         let cause = match source {
             Source::Midi if has_midi => "no key went down",
             Source::Midi => "give --midi FILE, or --set notes=scale for harmony without keys",

@@ -1,30 +1,28 @@
-//! Acts as a host: feeds the processor block by block, removes its latency, adds its tail.
+//! Acts as a host: feeds an instance block by block, removes its latency, adds its tail.
 
 use std::time::Instant;
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 
 use super::block_times::BlockTimes;
 use crate::cli::audio::AudioReader;
 use crate::cli::console::Progress;
 use crate::cli::midi::{Cue, Performance};
-use crate::notes::{Event, Transport};
-use crate::processor::Processor;
+use crate::instance::{Instance, Panicked};
+use crate::notes::Transport;
 use crate::processor::stems::{STEMS, StemChunk};
 
 /// The tail given to a sound that would never end, such as a latched chord.
 pub const ENDLESS_TAIL_SECONDS: f64 = 2.0;
 /// A tail that is cut off fades out over this time, so as not to click.
 const FADE_SECONDS: f64 = 0.05;
-const SUSTAIN_PEDAL: u8 = 64;
-const SOSTENUTO_PEDAL: u8 = 66;
 
 /// One stereo frame of each stem.
 type StemFrame = [[f32; 2]; STEMS];
 
-/// A processor and all that goes into it.
+/// An instance and all that goes into it.
 pub struct Bounce {
-    pub processor: Processor,
+    pub instance: Instance,
     pub rate: u32,
     pub block: usize,
     pub input: Option<AudioReader>,
@@ -70,7 +68,7 @@ impl Bounce {
     ) -> Result<Outcome> {
         let [mut main, mut side] = [0, 1].map(|_| [0, 1].map(|_| vec![0.0; self.block]));
         let mut stems = vec![StemFrame::default(); if self.has_stems { self.block } else { 0 }];
-        let latency = self.processor.latency_samples() as u64;
+        let latency = self.instance.latency_samples() as u64;
         let (mut head, mut times) = (Playhead::default(), BlockTimes::new());
         while head.ending.is_none_or(|ending| head.now < ending.frames + latency) {
             let start = head.now;
@@ -82,7 +80,12 @@ impl Bounce {
             }
 
             let began = Instant::now();
-            self.process_block(&mut head, &mut main, &side, &mut stems);
+            self.process_block(&mut head, &mut main, &side, &mut stems).map_err(|Panicked| {
+                anyhow!(
+                    "the sound failed at {:.2} s, which is a fault in Descant",
+                    self.seconds(start)
+                )
+            })?;
             times.add(began.elapsed());
 
             for (place, (left, right)) in (start..).zip(main[0].iter().zip(&main[1])) {
@@ -110,7 +113,7 @@ impl Bounce {
         [left, right]: &mut [Vec<f32>; 2],
         side: &[Vec<f32>; 2],
         stems: &mut [StemFrame],
-    ) {
+    ) -> Result<(), Panicked> {
         let mut from = 0;
         while from < self.block {
             let next_stop = self.apply_cues(head).unwrap_or(u64::MAX);
@@ -122,15 +125,16 @@ impl Bounce {
                     *frame = chunk.map(|stem| stem.map(|channel| channel[n]));
                 }
             };
-            self.processor.process_block(
+            self.instance.process(
                 [&mut left[from..to], &mut right[from..to]],
                 side.unwrap_or_default(),
-                &mut |_, _| {},
+                &mut |_, _| true,
                 self.has_stems.then_some(keep_stems),
-            );
+            )?;
             head.now += (to - from) as u64;
             from = to;
         }
+        Ok(())
     }
 
     /// Does all that is due now, and says when something is due next.
@@ -140,13 +144,13 @@ impl Bounce {
             next_stop = Some(self.samples(seconds)).filter(|&place| place > head.now);
             match cue {
                 _ if next_stop.is_some() => break,
-                Cue::Event(event) => self.processor.handle(event),
+                Cue::Event(event) => self.instance.handle(None, event),
                 Cue::Tempo { bpm } => head.transport.tempo_bpm = bpm,
             }
             head.next_cue += 1;
         }
         head.transport.position_seconds = Some(self.seconds(head.now));
-        self.processor.set_transport(head.transport);
+        self.instance.set_transport(head.transport);
         if head.inputs_end == Some(head.now) {
             head.ending = Some(self.let_go(head.now));
         }
@@ -155,13 +159,8 @@ impl Bounce {
 
     /// Lifts every key and pedal that is still down, and settles how long the rest will take.
     fn let_go(&mut self, now: u64) -> Ending {
-        self.processor.handle(Event::NoteOff { channel: None, key: None });
-        for channel in 0..16 {
-            for number in [SUSTAIN_PEDAL, SOSTENUTO_PEDAL] {
-                self.processor.handle(Event::Controller { channel, number, value: 0 });
-            }
-        }
-        let own_tail = self.processor.tail_samples().map(|samples| samples as u64);
+        self.instance.release_keys();
+        let own_tail = self.instance.tail_samples().map(|samples| samples as u64);
         let chosen_tail = self.tail_seconds.map(|seconds| self.samples(seconds)).or(own_tail);
         let tail = chosen_tail.unwrap_or(self.samples(ENDLESS_TAIL_SECONDS));
         let is_cut_off = own_tail.is_none_or(|own_tail| tail < own_tail);

@@ -1,4 +1,4 @@
-//! `descant render`: files in, through the plugin's own processor, and a WAV file out.
+//! `descant render`: files in, through the plugin's own instance, and a WAV file out.
 
 mod advice;
 mod block_times;
@@ -20,9 +20,8 @@ use super::scala::ScalaOptions;
 use super::{TEMPOS_BPM, cannot_read, cannot_write, check_output, number_in};
 use crate::dsp::gain_to_db;
 use crate::engines::EngineKind;
-use crate::notes::{Recording, Source, Tape, Transport};
-use crate::processor::Processor;
-use crate::processor::link::link;
+use crate::instance::{self, Instance};
+use crate::notes::{Recording, Source, Transport};
 use bounce::Bounce;
 use stems::StemFiles;
 
@@ -96,18 +95,21 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
     let (rate, [input, sidechain]) = open_audio(arguments)?;
     let mut performance = read_performance(midi.as_deref(), arguments)?;
-    let tape = Arc::new(Tape::default());
+    let mut recording = Recording::default();
     if let Some(path) = &arguments.recording {
-        tape.replace(&take_recording(&mut performance).with_context(|| cannot_read(path))?);
+        recording = take_recording(&mut performance).with_context(|| cannot_read(path))?;
         preset.settings.notes.source = Source::Recording;
     }
     let mut lengths = input.iter().chain(&sidechain).map(AudioReader::expected_seconds);
     let seconds = lengths.try_fold(performance.seconds, |most, next| Some(most.max(next?)));
     let mut warnings = std::mem::take(&mut performance.warnings);
-    let (audio_link, _) = link(tape);
-    audio_link.tuning.shared.replace(arguments.scala.load()?);
+    let patch = instance::Patch::new(&preset.settings);
+    patch.tape.replace(&recording);
+    patch.tuning.replace(arguments.scala.load()?);
+    let mut instance = Instance::offline(Arc::new(patch));
+    instance.activate(rate as f32);
     let mut bounce = Bounce {
-        processor: Processor::with_link(rate as f32, &preset.settings, audio_link),
+        instance,
         rate,
         block: arguments.block as usize,
         input,
@@ -131,7 +133,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     })?;
     warnings.extend(bounce.input.iter().chain(&bounce.sidechain).flat_map(AudioReader::warnings));
     warnings.extend(advice::on_polarity(&bounce, &preset.settings));
-    warnings.extend(advice::on_inputs(arguments, &preset.settings, &bounce.processor, &outcome));
+    warnings.extend(advice::on_inputs(arguments, &preset.settings, &bounce.instance, &outcome));
     warnings.extend(advice::on_level(&writer, arguments.bits));
     warnings.extend(stems.iter().flat_map(StemFiles::warnings));
 
@@ -143,7 +145,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         "seconds": seconds,
         "peak_db": peak_db,
         "samples_over_full_scale": writer.overs,
-        "latency_samples": bounce.processor.latency_samples(),
+        "latency_samples": bounce.instance.latency_samples(),
         "block": arguments.block,
         "process_seconds": outcome.times.total.as_secs_f64(),
         "block_median_seconds": outcome.times.percentile_seconds(0.5),

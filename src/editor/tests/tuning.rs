@@ -26,7 +26,7 @@ fn a_scale_is_loaded_from_a_folder_outlasts_a_bad_file_and_is_removed() {
     ["Choose a tuning", "mine/", "Fifths.SCL"].into_iter().for_each(|name| rig.click(name));
     assert!(rig.is_lit("Choose a tuning") && !rig.says("readme"));
     assert_eq!(rig.reading("Tuning in force"), "1 note. Pure fifths");
-    assert!(rig.harness.state().0.link.tuning.take_news(), "the host must learn of unsaved work");
+    assert!(rig.harness.state().0.link.tuning.take_dirty(), "the host must learn of unsaved work");
     assert_ratio(&mut rig, 1.5);
 
     rig.click("bad.scl");

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::player::Player;
 use super::recorder::Recorder;
-use super::tape::{Edition, Tape};
+use super::tape::Tape;
 use super::{LONGEST_MICROSECONDS, Recording};
 use crate::notes::event::{Change, Transport};
+use crate::sync::Edition;
 
 /// A position beyond this (some eleven days) is a host's mistake.
 pub const LONGEST_SONG_SECONDS: f64 = 1e6;

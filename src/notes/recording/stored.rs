@@ -64,6 +64,13 @@ impl From<Recording> for Stored {
     }
 }
 
+impl Recording {
+    /// Whether a saved recording is of a version that only a newer release reads.
+    pub fn is_newer(stored: &serde_json::Value) -> bool {
+        stored["version"].as_u64() > Some(NEWEST_VERSION)
+    }
+}
+
 /// Reads the version first, so that a newer form is not mistaken for a damaged one.
 impl TryFrom<serde_json::Value> for Recording {
     type Error = RecordingError;

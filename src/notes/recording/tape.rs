@@ -1,40 +1,35 @@
-//! The recording that threads share, as a sequence lock over atomics (Boehm, 2012).
-//!
-//! The edition is odd while a thread writes. A reader copies, and keeps the copy only if the
-//! edition was even and has not changed. The audio thread tries once and never waits.
+//! The recording that threads share, as atomics under a sequence lock.
 
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU32, AtomicU64, AtomicUsize, fence};
+use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU32, AtomicU64, AtomicUsize};
 
 use super::{Action, Cue, ROOM, Recording};
 use crate::notes::event::Note;
 use crate::notes::expression::{Expression, Scope};
-
-/// Counts the changes of a tape.
-pub type Edition = u64;
+use crate::sync::{Edition, SequenceLock};
 
 /// The note recording, which any thread may read or replace without holding up the audio thread.
 pub struct Tape {
-    edition: AtomicU64,
+    lock: SequenceLock,
     cues: Box<[AtomicU64]>,
     count: AtomicUsize,
     start_microseconds: AtomicI64,
     length_microseconds: AtomicU32,
     tempo_bits: AtomicU32,
     /// Whether the recorder has made a take that the host has not been told of.
-    has_news: AtomicBool,
+    is_dirty: AtomicBool,
 }
 
 impl Default for Tape {
     fn default() -> Self {
         Self {
-            edition: 0.into(),
+            lock: SequenceLock::default(),
             cues: (0..ROOM).map(|_| 0.into()).collect(),
             count: 0.into(),
             start_microseconds: 0.into(),
             length_microseconds: 0.into(),
             tempo_bits: Recording::default().tempo_bpm.to_bits().into(),
-            has_news: false.into(),
+            is_dirty: false.into(),
         }
     }
 }
@@ -63,44 +58,42 @@ impl Tape {
     }
 
     /// Whether the recorder has made a take since the last call.
-    pub fn take_news(&self) -> bool {
-        self.has_news.swap(false, Acquire)
+    pub fn take_dirty(&self) -> bool {
+        self.is_dirty.swap(false, Acquire)
     }
 
     pub(super) fn announce_take(&self) {
-        self.has_news.store(true, Release);
+        self.is_dirty.store(true, Release);
     }
 
     pub(super) fn edition(&self) -> Edition {
-        self.edition.load(Acquire)
+        self.lock.edition()
     }
 
     /// Copies the recording and says which edition it is. On failure the copy is invalid.
     pub(super) fn try_read(&self, copy: &mut Recording) -> Option<Edition> {
-        let edition = Some(self.edition()).filter(|edition| edition % 2 == 0)?;
-        copy.clear();
-        let words = self.cues.iter().take(self.count.load(Relaxed));
-        words.for_each(|word| copy.push(unpack(word.load(Relaxed))));
-        copy.start_microseconds = self.start_microseconds.load(Relaxed);
-        copy.length_microseconds = self.length_microseconds.load(Relaxed);
-        copy.tempo_bpm = f32::from_bits(self.tempo_bits.load(Relaxed));
-        fence(Acquire);
-        (self.edition.load(Relaxed) == edition).then_some(edition)
+        let read = self.lock.try_read(|| {
+            copy.clear();
+            let words = self.cues.iter().take(self.count.load(Relaxed));
+            words.for_each(|word| copy.push(unpack(word.load(Relaxed))));
+            copy.start_microseconds = self.start_microseconds.load(Relaxed);
+            copy.length_microseconds = self.length_microseconds.load(Relaxed);
+            copy.tempo_bpm = f32::from_bits(self.tempo_bits.load(Relaxed));
+        });
+        read.map(|(edition, ())| edition)
     }
 
     /// Writes the recording, if the tape is still at the even edition `over`, and gives the new one.
     pub(super) fn try_write(&self, over: Edition, recording: &Recording) -> Option<Edition> {
-        self.edition.compare_exchange(over, over + 1, Acquire, Relaxed).ok()?;
-        fence(Release);
-        for (word, &cue) in self.cues.iter().zip(&recording.cues) {
-            word.store(pack(cue), Relaxed);
-        }
-        self.count.store(recording.cues.len(), Relaxed);
-        self.start_microseconds.store(recording.start_microseconds, Relaxed);
-        self.length_microseconds.store(recording.length_microseconds, Relaxed);
-        self.tempo_bits.store(recording.tempo_bpm.to_bits(), Relaxed);
-        self.edition.store(over + 2, Release);
-        Some(over + 2)
+        self.lock.try_write(over, || {
+            for (word, &cue) in self.cues.iter().zip(&recording.cues) {
+                word.store(pack(cue), Relaxed);
+            }
+            self.count.store(recording.cues.len(), Relaxed);
+            self.start_microseconds.store(recording.start_microseconds, Relaxed);
+            self.length_microseconds.store(recording.length_microseconds, Relaxed);
+            self.tempo_bits.store(recording.tempo_bpm.to_bits(), Relaxed);
+        })
     }
 }
 

@@ -1,14 +1,16 @@
-//! Audio on its way between the host's buses, which may be anything, and the plugin's own.
+//! Audio on its way between the host's buses, which may be anything, and the instance's stereo ones.
 //!
 //! Every input is copied before any output is written, so the host may share buffers as it likes.
 
 use std::ops::Range;
 
-use nice_plug::prelude::{AudioIOLayout, AuxiliaryBuffers, Buffer, NonZeroU32};
+use nice_plug::prelude::{AudioIOLayout, NonZeroU32};
 
 use crate::dsp::flush;
+use crate::notes::Event;
+use crate::processor::stems::{StemChunk, StemSink};
 
-/// The longest stretch that the plugin is given. A longer block is cut, whatever the host announced.
+/// The longest stretch that the instance is given. A longer block is cut, whatever the host announced.
 pub const MOST_SAMPLES: usize = 512;
 
 /// The channels of one of the host's buses, during one block. Any of them may be missing.
@@ -33,7 +35,7 @@ impl HostBus<'_> {
     }
 
     /// Whether the host has given any channel.
-    pub fn is_given(&self) -> bool {
+    fn is_given(&self) -> bool {
         self.channels.iter().any(|samples| !samples.is_null())
     }
 
@@ -53,15 +55,37 @@ impl HostBus<'_> {
         }
     }
 
-    fn write(&self, channel: usize, start: usize, samples: &[f32]) {
-        if let Some(target) = self.start_of(channel, &(start..start + samples.len())) {
-            // SAFETY: The stretch lies within the host's channel, which is not our memory.
-            unsafe { target.copy_from_nonoverlapping(samples.as_ptr(), samples.len()) }
+    /// Takes a stretch of a bus that is `width` channels wide in the layout. Mono is spread to both
+    /// sides, and stereo is mixed if the layout is mono.
+    fn read_stereo(&self, width: usize, start: usize, [left, right]: &mut [&mut [f32]; 2]) {
+        let bus = if width == 0 { Self::default() } else { *self };
+        bus.read(0, start, left);
+        bus.read(usize::from(bus.channels.len() > 1), start, right);
+        if width == 1 && bus.channels.len() > 1 {
+            mix_to_mono(left, right);
         }
     }
 
+    /// Fills a stretch. A mono bus gets the middle of the two sides, and further channels silence.
+    fn write_stereo(&self, start: usize, [left, right]: [&[f32]; 2]) {
+        let stretch = start..start + left.len();
+        for (channel, side) in [left, right].into_iter().enumerate() {
+            let Some(target) = self.start_of(channel, &stretch) else { continue };
+            if self.channels.len() == 1 {
+                for (n, (&left, &right)) in left.iter().zip(right).enumerate() {
+                    // SAFETY: The stretch lies within the host's channel.
+                    unsafe { target.add(n).write(middle(left, right)) }
+                }
+            } else {
+                // SAFETY: The stretch lies within the host's channel, which is not our memory.
+                unsafe { target.copy_from_nonoverlapping(side[..left.len()].as_ptr(), left.len()) }
+            }
+        }
+        self.silence(2, &stretch);
+    }
+
     /// Silences a stretch of every channel from `first_channel` on.
-    pub fn silence(&self, first_channel: usize, stretch: &Range<usize>) {
+    fn silence(&self, first_channel: usize, stretch: &Range<usize>) {
         for channel in first_channel..self.channels.len() {
             if let Some(target) = self.start_of(channel, stretch) {
                 // SAFETY: The stretch lies within the host's channel.
@@ -71,137 +95,102 @@ impl HostBus<'_> {
     }
 }
 
-type Channel = [f32; MOST_SAMPLES];
+/// One call's worth of the host's audio, and its way to take notes. By default it has none of them.
+pub trait Block {
+    fn samples(&self) -> usize {
+        0
+    }
 
-/// Buffers for every bus of a layout. The main bus is processed in place.
+    /// An input bus; an empty one if the host has not given it.
+    fn input(&self, _index: usize) -> HostBus<'_> {
+        HostBus::default()
+    }
+
+    /// An output bus; `None` beyond the last that the host has given.
+    fn output(&self, _index: usize) -> Option<HostBus<'_>> {
+        None
+    }
+
+    /// Says whether the host took the event, which is for sample `time` of the block.
+    fn send(&self, _time: usize, _event: Event) -> bool {
+        false
+    }
+
+    /// Silences a stretch of every output from `first` on.
+    fn silence(&self, first: usize, stretch: &Range<usize>) {
+        (first..).map_while(|index| self.output(index)).for_each(|bus| bus.silence(0, stretch));
+    }
+}
+
+/// A call that brings no audio.
+pub struct NoAudio;
+
+impl Block for NoAudio {}
+
+/// Fits the buses of a layout to the instance's stereo input, side-chain and outputs.
 pub struct Staging {
-    main_input_channels: usize,
-    /// The main bus, then the other inputs, then the other outputs.
-    buses: Box<[Box<[Channel]>]>,
-    first_output: usize,
-    /// How many of them the plugin is lent.
-    lent: usize,
-    /// The same buses as nice-plug has them. They hold slices only during [`Self::process`].
-    views: Box<[Buffer<'static>]>,
-    spare: Box<Channel>,
+    input_width: usize,
+    sidechain_width: usize,
+    output_width: usize,
+    extra_outputs: usize,
+    /// The main bus, which is processed in place, and the side-chain.
+    buses: Box<[[[f32; MOST_SAMPLES]; 2]; 2]>,
 }
 
 impl Staging {
     pub fn new(layout: &AudioIOLayout) -> Self {
-        let width = |channels: NonZeroU32| channels.get() as usize;
-        let main = layout.main_output_channels.map_or(0, width);
-        let others = layout.aux_input_ports.iter().chain(layout.aux_output_ports).copied();
-        let widths = std::iter::once(main).chain(others.map(width));
-        let view = |width| {
-            let mut view = Buffer::default();
-            // SAFETY: No slice is set.
-            unsafe { view.set_slices(0, |slices| slices.reserve(width)) };
-            view
-        };
+        let width = |channels: Option<NonZeroU32>| channels.map_or(0, |it| it.get() as usize);
         Self {
-            main_input_channels: layout.main_input_channels.map_or(0, width).min(main),
-            views: widths.clone().map(view).collect(),
-            buses: widths.map(|width| vec![[0.0; _]; width].into()).collect(),
-            first_output: 1 + layout.aux_input_ports.len(),
-            lent: 1 + layout.aux_input_ports.len(),
-            spare: Box::new([0.0; _]),
+            input_width: width(layout.main_input_channels),
+            sidechain_width: width(layout.aux_input_ports.first().copied()),
+            output_width: width(layout.main_output_channels),
+            extra_outputs: layout.aux_output_ports.len(),
+            buses: Box::new([[[0.0; _]; _]; _]),
         }
     }
 
-    /// Says whether the host takes any output but the main one. If not, the plugin is lent none of the
-    /// others, and need not make them.
-    pub fn use_extra_outputs(&mut self, are_used: bool) {
-        self.lent = if are_used { self.buses.len() } else { self.first_output };
-    }
-
-    /// Takes a stretch of each input. Mono is spread to stereo, and stereo is mixed to mono.
-    pub fn read<'a>(&mut self, input: impl Fn(usize) -> HostBus<'a>, stretch: &Range<usize>) {
-        let (start, len) = (stretch.start, stretch.len());
-        for (index, channels) in self.buses[..self.lent].iter_mut().enumerate() {
-            let width = match index {
-                0 => self.main_input_channels,
-                _ if index < self.first_output => channels.len(),
-                _ => 0,
-            };
-            let (heard, unheard) = channels.split_at_mut(width);
-            unheard.iter_mut().for_each(|channel| channel[..len].fill(0.0));
-            let host = input(index);
-            for (number, channel) in heard.iter_mut().enumerate() {
-                let source = if host.channels.len() == 1 { 0 } else { number };
-                host.read(source, start, &mut channel[..len]);
-            }
-            if let ([mono], 2..) = (heard, host.channels.len()) {
-                host.read(1, start, &mut self.spare[..len]);
-                mix(&mut mono[..len], &self.spare[..len]);
-            }
-        }
-    }
-
-    /// Lends the first `len` samples of every bus to the plugin.
-    pub fn process<T>(
+    /// Has `process` play a stretch of the block, and gives the peak of its outputs. If that fails they
+    /// are silent. It is asked for stems only if the host takes any.
+    pub fn play(
         &mut self,
-        len: usize,
-        work: impl FnOnce(&mut Buffer, &mut AuxiliaryBuffers) -> T,
-    ) -> T {
-        // SAFETY: Only the lifetime changes, and the views are emptied before this borrow ends. If
-        // `work` unwinds, they are emptied by the next call before anything reads them.
-        let views: &mut [Buffer] = unsafe { std::mem::transmute(&mut self.views[..self.lent]) };
-        for (view, channels) in views.iter_mut().zip(&mut self.buses) {
-            let channels = channels.iter_mut().map(|channel| &mut channel[..len]);
-            // SAFETY: Each slice is `len` long, and lives as long as `views`.
-            unsafe {
-                view.set_slices(len, |slices| {
-                    slices.clear();
-                    slices.extend(channels);
-                });
-            }
-        }
-        let (inputs, outputs) = views.split_at_mut(self.first_output);
-        let (main, inputs) = inputs.split_at_mut(1);
-        let result = work(&mut main[0], &mut AuxiliaryBuffers { inputs, outputs });
-        for view in &mut self.views {
-            // SAFETY: No slice is set.
-            unsafe { view.set_slices(0, Vec::clear) };
-        }
-        result
-    }
+        block: &dyn Block,
+        stretch: &Range<usize>,
+        process: impl FnOnce([&mut [f32]; 2], [&[f32]; 2], Option<StemSink>) -> bool,
+    ) -> Option<f32> {
+        let [mut main, mut sidechain] =
+            self.buses.each_mut().map(|bus| bus.each_mut().map(|side| &mut side[..stretch.len()]));
+        block.input(0).read_stereo(self.input_width, stretch.start, &mut main);
+        block.input(1).read_stereo(self.sidechain_width, stretch.start, &mut sidechain);
 
-    /// Whether no sample among the first `len` of any output reaches `level`.
-    pub fn is_below(&self, level: f32, len: usize) -> bool {
-        let outputs = self.buses[..1].iter().chain(&self.buses[self.first_output..self.lent]);
-        outputs.flatten().flat_map(|channel| &channel[..len]).all(|sample| sample.abs() < level)
-    }
-
-    /// Fills a stretch of the host's output `index`. What the plugin lacks is silent.
-    pub fn write(&mut self, index: usize, host: HostBus, stretch: &Range<usize>) {
-        let (start, len) = (stretch.start, stretch.len());
-        let place = if index == 0 { 0 } else { self.first_output + index - 1 };
-        let written = match (
-            self.buses[..self.lent].get(place).map_or(&[][..], |bus| bus),
-            host.channels.len(),
-        ) {
-            ([left, right], 1) => {
-                self.spare[..len].copy_from_slice(&left[..len]);
-                mix(&mut self.spare[..len], &right[..len]);
-                host.write(0, start, &self.spare[..len]);
-                1
-            }
-            ([mono], _) => {
-                (0..2).for_each(|number| host.write(number, start, &mono[..len]));
-                2
-            }
-            (channels, _) => {
-                for (number, channel) in channels.iter().enumerate() {
-                    host.write(number, start, &channel[..len]);
-                }
-                channels.len()
-            }
+        let mut peak = 0.0_f32;
+        let mut write = |bus: HostBus, offset: usize, sides: [&[f32]; 2]| {
+            peak = sides.into_iter().flatten().fold(peak, |peak, sample| peak.max(sample.abs()));
+            bus.write_stereo(stretch.start + offset, sides);
         };
-        host.silence(written, stretch);
+        let extra_outputs = || (1..=self.extra_outputs).map_while(|index| block.output(index));
+        let write_stems = &mut |offset, stems: StemChunk| {
+            extra_outputs().zip(stems).for_each(|(bus, stem)| write(bus, offset, stem));
+        };
+        let has_stems = extra_outputs().any(|bus| bus.is_given());
+        let [left, right] = main;
+        if !process([left, right], sidechain.map(|side| &*side), has_stems.then_some(write_stems)) {
+            block.silence(0, stretch);
+            return None;
+        }
+        if self.output_width == 1 {
+            mix_to_mono(left, right);
+        }
+        write(block.output(0).unwrap_or_default(), 0, [left, right]);
+        block.silence(1 + self.extra_outputs, stretch);
+        Some(peak)
     }
 }
 
-/// Makes `left` the middle of the two sides.
-fn mix(left: &mut [f32], right: &[f32]) {
-    left.iter_mut().zip(right).for_each(|(left, right)| *left = flush(0.5 * (*left + right)));
+fn middle(left: f32, right: f32) -> f32 {
+    flush(0.5 * (left + right))
+}
+
+fn mix_to_mono(left: &mut [f32], right: &mut [f32]) {
+    left.iter_mut().zip(&*right).for_each(|(left, &right)| *left = middle(*left, right));
+    right.copy_from_slice(left);
 }

@@ -6,16 +6,17 @@ use std::sync::Arc;
 
 use nice_plug::prelude::*;
 
-use crate::plugin::Descant;
-use crate::plugin::patch::Patch;
+use crate::instance::{Instance, Patch};
+use crate::plugin::host_params::HostParams;
+use crate::plugin::layouts::LAYOUTS;
 use crate::plugin::window::Window;
 
 /// Work for the host's main thread. Cloning it allocates nothing.
 pub type MainThreadTask = Arc<dyn Fn() + Send + Sync>;
 
-/// The plugin and the executor that a new facade hands to the guard.
+/// The instance and the executor that a new facade hands to the guard.
 pub struct Handover {
-    pub plugin: Descant,
+    pub instance: Instance,
     pub executor: AsyncExecutor<Facade>,
 }
 
@@ -27,9 +28,7 @@ thread_local! {
 
 /// Stands for one instance of Descant.
 pub struct Facade {
-    patch: Arc<Patch>,
-    /// Until the wrapper asks for the window.
-    plugin: Option<Descant>,
+    params: Arc<HostParams>,
 }
 
 impl Facade {
@@ -42,20 +41,19 @@ impl Facade {
 
 impl Default for Facade {
     fn default() -> Self {
-        let plugin = Descant::default();
-        Self { patch: plugin.patch.clone(), plugin: Some(plugin) }
+        Self { params: Arc::new(HostParams::new(&crate::params::default_patch())) }
     }
 }
 
 impl Plugin for Facade {
-    const NAME: &'static str = Descant::NAME;
-    const VENDOR: &'static str = Descant::VENDOR;
-    const URL: &'static str = Descant::URL;
-    const EMAIL: &'static str = Descant::EMAIL;
-    const VERSION: &'static str = Descant::VERSION;
-    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = Descant::AUDIO_IO_LAYOUTS;
-    const MIDI_INPUT: MidiConfig = Descant::MIDI_INPUT;
-    const MIDI_OUTPUT: MidiConfig = Descant::MIDI_OUTPUT;
+    const NAME: &'static str = "Descant";
+    const VENDOR: &'static str = "Descant";
+    const URL: &'static str = "";
+    const EMAIL: &'static str = "";
+    const VERSION: &'static str = env!("CARGO_PKG_VERSION");
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = LAYOUTS;
+    const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
+    const MIDI_OUTPUT: MidiConfig = MidiConfig::MidiCCs;
     const INPUT_EVENT_CAPACITY: usize = 0;
 
     type Editor = Window;
@@ -63,7 +61,7 @@ impl Plugin for Facade {
     type BackgroundTask = MainThreadTask;
 
     fn params(&self) -> Arc<dyn Params> {
-        self.patch.clone()
+        self.params.clone()
     }
 
     fn task_executor(&mut self) -> TaskExecutor<Self> {
@@ -71,14 +69,10 @@ impl Plugin for Facade {
     }
 
     fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Window> {
-        let mut plugin = self.plugin.take()?;
-        let window = plugin.take_window();
-        HANDOVER.set(Some(ManuallyDrop::new(Handover { plugin, executor })));
-        window
-    }
-
-    fn filter_state(state: &mut PluginState) {
-        Descant::filter_state(state);
+        let patch = Arc::new(Patch::new(&crate::params::default_patch()));
+        let (instance, link) = Instance::live(patch.clone());
+        HANDOVER.set(Some(ManuallyDrop::new(Handover { instance, executor })));
+        Some(Window::new(patch, self.params.clone(), link))
     }
 
     fn process(
@@ -111,7 +105,7 @@ impl ClapPlugin for Facade {
             context.add_section(group.name, |section| {
                 section.add_page(group.name, |page| {
                     for param in group.params {
-                        self.patch.control(param).add_to(page);
+                        self.params.get(param).add_to(page);
                     }
                 });
             });

@@ -2,8 +2,8 @@
 //!
 //! nice-plug's wrappers trust a host to send full, tidy blocks, and the formats promise no such
 //! thing. So the wrappers hold only a [`Facade`], through which they describe the parameters and
-//! open the window. Audio, events, automation, latency and tail go through a [`Player`], which
-//! gives the plugin the blocks that it was written for.
+//! open the window. Values, state, latency and tail are answered here, and audio and events go through
+//! a [`Player`] to the instance.
 //!
 //! `tests/strict` takes each of these freedoms:
 //!
@@ -18,7 +18,7 @@
 //! | asks for VST3 bus arrangements | adopts all of them or none |
 //! | asks for 64-bit samples | refuses |
 //!
-//! If processing panics, the host gets silence and an error until the next reset. A note-on with no
+//! If processing panics, the host gets silence and an error for that block. A note-on with no
 //! velocity ends the note, as in MIDI, though CLAP counts it as a note. The window opens in a CLAP host
 //! only if that has the `clap.gui` extension.
 //!
@@ -26,14 +26,14 @@
 
 mod announced;
 mod buses;
-mod clap;
+pub(super) mod clap;
 mod facade;
 mod player;
 #[cfg(test)]
 mod tests;
-mod vst3;
+pub(super) mod vst3;
 
 pub use facade::Facade;
 
-/// A note or controller event, as nice-plug has it.
-type NoteEvent = nice_plug::midi::NoteEvent<()>;
+/// Many times the largest state, so that a stream without an end has one.
+const MOST_STATE_BYTES: usize = 64 << 20;

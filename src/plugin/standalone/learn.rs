@@ -5,10 +5,10 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 
-use super::performer::Message;
 use super::session::Session;
 use crate::editor::standalone::setup::{Binding, Mode, Request, Target, Trigger, TriggerKind};
 use crate::editor::{in_browser_order, loaded_params};
+use crate::instance::midi::Message;
 use crate::params::{Kind, Param};
 use crate::presets::{self, Preset};
 
@@ -155,9 +155,9 @@ fn choose_preset(session: &Session, place: impl FnOnce(Option<usize>, usize) -> 
 
 fn load(session: &Session, preset: &Preset) {
     let is_locked = session.patch.view().locked;
-    let held = session.stage.hold_controls();
+    let held = session.patch.hold_controls();
     for param in loaded_params(is_locked) {
-        session.patch.control(param).move_to(param.to_travel(param.get(&preset.settings)));
+        session.patch.control(param).set(param.get(&preset.settings));
     }
     drop(held);
     preset.name.clone_into(&mut session.patch.view().preset);

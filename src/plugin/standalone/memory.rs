@@ -5,13 +5,11 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Error, Result, ensure};
-use nice_plug::prelude::{Params, PluginState};
 use serde::{Deserialize, Serialize};
 
 use crate::editor::standalone::setup::{Backend, Binding, Routing};
 use crate::files;
-use crate::plugin::patch::Patch;
-use crate::plugin::state;
+use crate::instance::{Patch, State};
 use crate::processor::Settings;
 
 const PATCH_FILE: &str = "live.json";
@@ -79,7 +77,7 @@ pub struct Memory {
     pub settings: Settings,
     /// The name of a preset that has replaced the remembered settings.
     pub preset: Option<String>,
-    state: Option<PluginState>,
+    state: Option<State>,
     pub(super) setup: Setup,
     pub(super) folder: PathBuf,
     /// What to tell the user of files that could not be read.
@@ -101,12 +99,10 @@ impl Memory {
     pub(super) fn from_folder(folder: PathBuf) -> Self {
         let mut warnings = Vec::new();
         let setup = read(&folder.join(SETUP_FILE), &mut warnings, Setup::parse).unwrap_or_default();
-        let patch = read(&folder.join(PATCH_FILE), &mut warnings, |bytes| {
-            let state = serde_json::from_slice(bytes)?;
-            Ok((state::read_settings(&state).map_err(Error::msg)?, state))
+        let state = read(&folder.join(PATCH_FILE), &mut warnings, |bytes| {
+            State::read(bytes).map_err(|refusal| Error::msg(refusal.reason))
         });
-        let (settings, state) = patch.unzip();
-        let settings = settings.unwrap_or_else(crate::params::default_patch);
+        let settings = state.as_ref().map_or_else(crate::params::default_patch, State::settings);
         Self { settings, preset: None, state, setup, folder, warnings }
     }
 
@@ -117,7 +113,7 @@ impl Memory {
     pub(super) fn patch(&self) -> Patch {
         let patch = Patch::new(&self.settings);
         if let Some(state) = &self.state {
-            patch.deserialize_fields(&state.fields);
+            patch.restore(State { travels: patch.state().travels, ..state.clone() });
         }
         if let Some(preset) = &self.preset {
             preset.clone_into(&mut patch.view().preset);
@@ -151,23 +147,21 @@ fn read<T>(
 }
 
 /// Keeps the two files up to date.
-pub struct Keeper {
+pub struct Autosaver {
     folder: PathBuf,
     /// What each was last written with.
     saved: [Vec<u8>; 2],
 }
 
-impl Keeper {
+impl Autosaver {
     pub fn new(folder: PathBuf) -> Self {
         Self { folder, saved: Default::default() }
     }
 
     /// Writes whichever has changed.
     pub fn save(&mut self, patch: &Patch, setup: &Setup) -> Result<()> {
-        let contents = [
-            (PATCH_FILE, serde_json::to_vec(&patch.to_state())?),
-            (SETUP_FILE, serde_json::to_vec_pretty(setup)?),
-        ];
+        let contents =
+            [(PATCH_FILE, patch.save()), (SETUP_FILE, serde_json::to_vec_pretty(setup)?)];
         for ((name, json), saved) in contents.into_iter().zip(&mut self.saved) {
             let path = self.folder.join(name);
             if json != *saved {

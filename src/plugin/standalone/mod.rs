@@ -13,7 +13,6 @@
 mod console;
 mod desktop;
 mod driver;
-mod handover;
 mod jack_client;
 mod learn;
 mod memory;
@@ -25,7 +24,7 @@ mod system;
 mod window;
 
 #[cfg(test)]
-mod tests;
+pub mod tests;
 
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::sync::{Arc, Mutex};
@@ -37,11 +36,11 @@ pub use memory::Memory;
 pub use options::DeviceOptions;
 use rtrb::Consumer;
 
-use super::patch::lock;
 use crate::editor::standalone::setup::{Request, Status};
+use crate::sync::lock;
 use console::say;
 use learn::{Movement, Pedalboard};
-use memory::Keeper;
+use memory::Autosaver;
 use recorder::Recorder;
 use session::{Ends, Session};
 
@@ -65,12 +64,12 @@ pub fn play(options: &DeviceOptions, memory: Memory, needs_window: bool) -> Resu
     session.request(Request::Record(options.record));
 
     let (finish, finished) = mpsc::channel();
-    let keeper = Keeper::new(memory.folder);
+    let autosaver = Autosaver::new(memory.folder);
     let threads = Arc::new(Mutex::new(Some(Threads {
         devices: spawn(&session, move |session| {
             driver::supervise(session, |backend| driver::new(backend, &session.stage, &midi));
         }),
-        disk: spawn(&session, move |session| keep(session, recorder, keeper, &finished)),
+        disk: spawn(&session, move |session| keep(session, recorder, autosaver, &finished)),
         finish,
     })));
     spawn(&session, move |session| serve_pedals(session, movements));
@@ -161,7 +160,12 @@ fn serve_pedals(session: &Session, mut movements: Consumer<Movement>) {
 }
 
 /// Writes the recording, the memory and the terminal's news, until `finished` is closed.
-fn keep(session: &Session, mut recorder: Recorder, mut keeper: Keeper, finished: &Receiver<()>) {
+fn keep(
+    session: &Session,
+    mut recorder: Recorder,
+    mut autosaver: Autosaver,
+    finished: &Receiver<()>,
+) {
     let (mut told, mut last_saved, mut could_save) = (Status::default(), Instant::now(), true);
     loop {
         let is_last = finished.recv_timeout(DISK_INTERVAL) != Err(RecvTimeoutError::Timeout);
@@ -176,7 +180,7 @@ fn keep(session: &Session, mut recorder: Recorder, mut keeper: Keeper, finished:
         }
 
         if is_last || last_saved.elapsed() > SAVE_INTERVAL {
-            let saved = keeper.save(&session.patch, &session.setup());
+            let saved = autosaver.save(&session.patch, &session.setup());
             if let Err(error) = &saved
                 && (could_save || is_last)
             {

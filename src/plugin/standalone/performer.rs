@@ -1,34 +1,25 @@
 //! The audio thread's work, whichever backend calls it, and its lock-free line to the other threads.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32};
-use std::sync::{Arc, Mutex, MutexGuard, TryLockError};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 use atomic_float::AtomicF32;
-use nice_plug::midi::{MidiResult, NoteEvent};
 use rtrb::Producer;
 
-use super::handover::Handover;
 use super::learn::{Claims, Movement};
 use super::recorder::Tap;
 use crate::dsp::Smoother;
+use crate::instance::Instance;
+use crate::instance::midi::{self, HOLDING_PEDALS, Message};
 use crate::notes::{Event, Transport};
-use crate::plugin::midi::{MidiIn, MidiOut};
-use crate::plugin::patch::{Patch, audio_mutex, lock};
-use crate::processor::link::AudioLink;
-use crate::processor::{Processor, Settings};
+use crate::sync::{audio_mutex, lock, try_lock};
 
 /// The most samples that are played in one call.
 pub const MOST_SAMPLES: usize = 256;
 /// Time for the output to fade, and for the fade to leave the driver's buffers.
 const FADE_OUT: Duration = Duration::from_millis(80);
-/// The controllers that hold notes: sustain and sostenuto.
-const HOLDING_PEDALS: [u8; 2] = [64, 66];
-
-/// A MIDI channel message. One of two bytes ends with a zero.
-pub type Message = [u8; 3];
 
 /// The channel message in these bytes, if they are one.
 pub fn message_from(bytes: &[u8]) -> Option<Message> {
@@ -36,15 +27,6 @@ pub fn message_from(bytes: &[u8]) -> Option<Message> {
         [status @ 0xC0..0xE0, first @ 0..128] => Some([status, first, 0]),
         [status @ 0x80..0xF0, first @ 0..128, second @ 0..128] => Some([status, first, second]),
         _ => None,
-    }
-}
-
-/// Locks without waiting, as the audio thread must.
-pub fn try_lock<T>(shared: &Mutex<T>) -> Option<MutexGuard<'_, T>> {
-    match shared.try_lock() {
-        Ok(guard) => Some(guard),
-        Err(TryLockError::Poisoned(poisoned)) => Some(poisoned.into_inner()),
-        Err(TryLockError::WouldBlock) => None,
     }
 }
 
@@ -56,8 +38,6 @@ struct Signals {
     must_release_keys: AtomicBool,
     has_failed: AtomicBool,
     latency_seconds: AtomicF32,
-    /// Held while a preset is being loaded, so that no block is played with half of it.
-    loading: Mutex<()>,
 }
 
 /// The performer, and all that the other threads may ask of it. It outlives any one device.
@@ -69,37 +49,29 @@ pub struct Stage {
 }
 
 /// What a performer is connected to.
-pub struct Lines {
-    pub patch: Arc<Patch>,
-    pub editor: AudioLink,
-    /// The triggers that are not for the processor, and where their movements go.
+pub struct Wiring {
+    pub instance: Instance,
+    /// The triggers that are not for the instance, and where their movements go.
     pub claims: Arc<Claims>,
     pub movements: Producer<Movement>,
     pub tap: Tap,
 }
 
 impl Stage {
-    pub fn new(lines: Lines, tempo_bpm: f32) -> Self {
-        let signals = Arc::new(Signals { loading: audio_mutex(()), ..Signals::default() });
-        let settings = lines.patch.settings();
-        let performer = Performer {
+    pub fn new(wiring: Wiring, tempo_bpm: f32) -> Self {
+        let (signals, Wiring { instance, claims, movements, tap }) =
+            (Arc::<Signals>::default(), wiring);
+        let performer = audio_mutex(Performer {
             signals: signals.clone(),
-            patch: lines.patch,
-            claims: lines.claims,
-            movements: lines.movements,
-            tap: lines.tap,
-            link: Some(lines.editor),
-            processor: None,
+            instance,
+            claims,
+            movements,
+            tap,
             rate: 0,
-            settings,
-            handover: Handover::new(&settings, 0),
             transport: Transport { tempo_bpm, position_seconds: None },
-            midi_in: MidiIn::default(),
-            midi_out: MidiOut::default(),
             microphone_gain: Smoother::new(0.0, 1.0),
             output_gain: Smoother::new(0.0, 1.0),
-        };
-        let performer = audio_mutex(performer);
+        });
         Self { performer, signals, dropouts: AtomicU32::new(0), began: Instant::now() }
     }
 
@@ -129,11 +101,6 @@ impl Stage {
         self.signals.is_microphone_open.store(is_open, Relaxed);
     }
 
-    /// Keeps the audio thread from reading the controls while the guard lives.
-    pub fn hold_controls(&self) -> MutexGuard<'_, ()> {
-        lock(&self.signals.loading)
-    }
-
     /// Whether the processor has had to be restarted since this was last asked.
     pub fn take_failure(&self) -> bool {
         self.signals.has_failed.swap(false, Relaxed)
@@ -161,40 +128,23 @@ impl Stage {
     }
 }
 
-/// The processor, with the microphone's mute before it and the audio recording after it.
+/// The instance, with the microphone's mute before it and the audio recording after it.
 pub struct Performer {
     signals: Arc<Signals>,
-    patch: Arc<Patch>,
+    instance: Instance,
     claims: Arc<Claims>,
     movements: Producer<Movement>,
     tap: Tap,
-    /// The line to the editor, until the first processor takes it.
-    link: Option<AudioLink>,
-    processor: Option<Box<Processor>>,
     rate: u32,
-    settings: Settings,
-    handover: Handover,
     transport: Transport,
-    midi_in: MidiIn,
-    midi_out: MidiOut,
     microphone_gain: Smoother,
     output_gain: Smoother,
 }
 
 impl Performer {
     fn prepare(&mut self, rate: u32) {
-        self.patch.bring_up_to_date(&mut self.settings);
-        if std::mem::replace(&mut self.rate, rate) != rate {
-            let link = self.processor.take().map(|old| old.into_link()).or(self.link.take());
-            let new = |link| Box::new(Processor::with_link(rate as f32, &self.settings, link));
-            self.processor = link.map(new);
-        }
-        if let Some(processor) = &mut self.processor {
-            processor.set_settings(&self.settings);
-            processor.reset();
-        }
-        self.handover = Handover::new(&self.settings, rate);
-        self.midi_out.end_all();
+        self.rate = rate;
+        self.instance.activate(rate as f32);
         (self.microphone_gain, self.output_gain) = [Smoother::new(0.0, rate as f32); 2].into();
     }
 
@@ -211,10 +161,8 @@ impl Performer {
                 return;
             }
         }
-        if let (Some(processor), Ok(event)) =
-            (&mut self.processor, NoteEvent::from_midi(0, message))
-        {
-            self.midi_in.translate(event).for_each(|event| processor.handle(event));
+        if let Some(event) = midi::decode(*message) {
+            self.instance.handle(None, event);
         }
     }
 
@@ -222,52 +170,15 @@ impl Performer {
     /// outgoing message with its offset, and says whether it went.
     pub fn play(
         &mut self,
-        inputs: [&[f32]; 2],
+        [microphone, sidechain]: [&[f32]; 2],
         [left, right]: [&mut [f32]; 2],
         send: &mut dyn FnMut(usize, Message) -> bool,
     ) {
-        // A panic that reached the driver would end the program in the middle of a song.
-        if catch_unwind(AssertUnwindSafe(|| self.process(inputs, left, right, send))).is_err() {
-            left.fill(0.0);
-            right.fill(0.0);
-            self.signals.has_failed.store(true, Relaxed);
-            self.midi_out.end_all();
-            catch_unwind(AssertUnwindSafe(|| self.processor.as_mut().map(|it| it.reset()))).ok();
-        }
-        self.tap.record(self.rate, left, right);
-    }
-
-    fn process(
-        &mut self,
-        [microphone, sidechain]: [&[f32]; 2],
-        left: &mut [f32],
-        right: &mut [f32],
-        send: &mut dyn FnMut(usize, Message) -> bool,
-    ) {
-        let (Some(processor), signals) = (&mut self.processor, &self.signals) else {
-            return [left, right].into_iter().for_each(|side| side.fill(0.0));
-        };
-        let loading = try_lock(&signals.loading);
-        let has_moved =
-            loading.is_some_and(|_held| self.patch.bring_up_to_date(&mut self.settings));
-        let is_silent = self.output_gain.rests_at(0.0);
-        if self.handover.advance(&self.settings, has_moved, is_silent, left.len()) {
-            processor.set_settings(&self.settings);
-        }
+        let Self { instance, signals, .. } = self;
         if signals.must_release_keys.swap(false, Relaxed) {
-            for channel in 0..16 {
-                for number in HOLDING_PEDALS {
-                    processor.handle(Event::Controller { channel, number, value: 0 });
-                }
-                processor.handle(Event::Bend { channel, amount: 0.0 });
-            }
-            processor.handle(Event::NoteOff { channel: None, key: None });
+            (0..16).for_each(|channel| instance.handle(None, Event::Bend { channel, amount: 0.0 }));
+            instance.release_keys();
         }
-        processor.set_transport(self.transport);
-        signals
-            .latency_seconds
-            .store(processor.latency_samples() as f32 / self.rate as f32, Relaxed);
-
         let is_open = signals.is_microphone_open.load(Relaxed);
         let gain = self.microphone_gain.follow(is_open.into(), left.len());
         for (index, (left, sample)) in left.iter_mut().zip(microphone).enumerate() {
@@ -275,26 +186,25 @@ impl Performer {
         }
         right.copy_from_slice(left);
 
-        let mut send = |event: NoteEvent<()>| match event.as_midi() {
-            Some(MidiResult::Basic(message)) => send(event.timing() as usize, message),
-            _ => true,
-        };
         let is_fading_out = signals.is_fading_out.load(Relaxed);
         if is_fading_out {
-            self.midi_out.end_all();
+            instance.end_sent_notes();
         }
-        self.midi_out.send_overdue(&mut send);
-        processor.process(left, right, Some([sidechain; 2]), |offset, event| {
-            if !is_fading_out {
-                self.midi_out.send(offset as u32, event, &mut send);
-            }
-        });
+        let send = &mut |offset, event| {
+            (!is_fading_out || matches!(event, Event::NoteOff { .. }))
+                && midi::encode(event).is_some_and(|message| send(offset, message))
+        };
+        instance.set_transport(self.transport);
+        let outcome = instance.process([left, right], [sidechain; 2], send, None);
+        signals.has_failed.fetch_or(outcome.is_err(), Relaxed);
+        signals
+            .latency_seconds
+            .store(instance.latency_samples() as f32 / self.rate as f32, Relaxed);
 
-        let gain = self
-            .output_gain
-            .follow((self.handover.is_audible() && !is_fading_out).into(), left.len());
-        for side in [left, right] {
+        let gain = self.output_gain.follow((!is_fading_out).into(), left.len());
+        for side in [&mut *left, &mut *right] {
             side.iter_mut().enumerate().for_each(|(index, sample)| *sample *= gain.at(index));
         }
+        self.tap.record(self.rate, left, right);
     }
 }

@@ -8,15 +8,16 @@ use rtrb::{Consumer, RingBuffer};
 
 use super::learn::{Claims, Movement};
 use super::memory::Setup;
-use super::performer::{Lines, Stage};
+use super::performer::{Stage, Wiring};
 use super::recorder::{self, Recorder};
 use crate::editor::Folders;
 use crate::editor::standalone::setup::{
     Backend, Binding, Connections, Request, Routing, Selection, Status, Survey, Take, Target,
     Trigger,
 };
-use crate::plugin::patch::{Patch, lock};
-use crate::processor::link::{EditorLink, link};
+use crate::instance::{Instance, Patch};
+use crate::processor::link::EditorLink;
+use crate::sync::lock;
 
 const MOST_MOVEMENTS: usize = 4096;
 
@@ -93,15 +94,9 @@ impl Session {
         claims.renew(&setup.bindings, false);
         let recording = Arc::<recorder::Switch>::default();
         let (tap, recorder) = recorder::recorder(recording.clone(), folders.recordings);
-        let (audio_link, editor) = link(patch.tape.clone());
+        let (instance, editor) = Instance::live(patch.clone());
         let (set_aside, movements) = RingBuffer::new(MOST_MOVEMENTS);
-        let lines = Lines {
-            patch: patch.clone(),
-            editor: audio_link,
-            claims: claims.clone(),
-            movements: set_aside,
-            tap,
-        };
+        let wiring = Wiring { instance, claims: claims.clone(), movements: set_aside, tap };
         let state = State {
             trusted: setup.microphone_open_on.clone().filter(|_| microphone.is_none()),
             trusts_next: microphone == Some(true),
@@ -120,7 +115,7 @@ impl Session {
         };
         let session = Self {
             patch,
-            stage: Arc::new(Stage::new(lines, tempo_bpm)),
+            stage: Arc::new(Stage::new(wiring, tempo_bpm)),
             preset_folder: folders.presets,
             claims,
             recording,

@@ -12,8 +12,8 @@ use super::desktop;
 use super::session::Session;
 use crate::editor::standalone::Strip;
 use crate::editor::{Editor, Host, SIZES, Waker};
+use crate::instance::Patch;
 use crate::params::Param;
-use crate::plugin::patch::Patch;
 use crate::processor::Settings;
 use crate::processor::link::EditorLink;
 
@@ -128,7 +128,7 @@ impl Host for Controls<'_> {
     fn begin(&mut self, _param: &'static Param) {}
 
     fn set(&mut self, param: &'static Param, value: f32) {
-        self.0.control(param).move_to(param.to_travel(value));
+        self.0.control(param).set(value);
     }
 
     fn end(&mut self, _param: &'static Param) {}

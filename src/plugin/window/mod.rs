@@ -12,7 +12,6 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use atomic_float::AtomicF32;
-use nice_plug::context::PluginApi;
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
@@ -22,11 +21,13 @@ use nice_plug_egui::{
     create_egui_editor,
 };
 
-use super::patch::{Patch, lock};
+use super::host_params::HostParams;
 use crate::editor::{Editor, Host, Waker};
+use crate::instance::Patch;
 use crate::params::Param;
 use crate::processor::Settings;
 use crate::processor::link::EditorLink;
+use crate::sync::lock;
 use system::KeyboardLoan;
 
 /// The editor has a waker of its own, so that crate's notifier need hardly be polled.
@@ -36,15 +37,16 @@ const NOTIFIER_POLL: Duration = Duration::from_secs(1);
 #[derive(Clone)]
 pub struct Window {
     patch: Arc<Patch>,
+    params: Arc<HostParams>,
     editor: Arc<Mutex<Editor>>,
     /// The screen's pixels to a point, when last seen.
     screen_scale: Arc<AtomicF32>,
 }
 
 impl Window {
-    pub fn new(patch: Arc<Patch>, link: EditorLink) -> Self {
+    pub fn new(patch: Arc<Patch>, params: Arc<HostParams>, link: EditorLink) -> Self {
         let editor = Arc::new(Mutex::new(Editor::new(link)));
-        Self { patch, editor, screen_scale: Arc::new(AtomicF32::new(1.0)) }
+        Self { patch, params, editor, screen_scale: Arc::new(AtomicF32::new(1.0)) }
     }
 }
 
@@ -71,7 +73,11 @@ impl nice_plug::editor::Editor for Window {
             scale,
             waker: None,
             keyboard: KeyboardLoan::default(),
-            host: HostLine { patch: self.patch.clone(), context: context.clone() },
+            host: HostLine {
+                patch: self.patch.clone(),
+                params: self.params.clone(),
+                context: context.clone(),
+            },
         };
         let spawned = create_egui_editor(
             EguiEditorState::from_size(size_at(1.0), scale),
@@ -147,6 +153,7 @@ impl Drop for OpenEditor {
 /// The editor's way to the host.
 struct HostLine {
     patch: Arc<Patch>,
+    params: Arc<HostParams>,
     context: GuiContext,
 }
 
@@ -156,20 +163,16 @@ impl Host for HostLine {
     }
 
     fn begin(&mut self, param: &'static Param) {
-        self.patch.control(param).begin(&self.context.param_setter());
+        self.params.get(param).begin(&self.context.param_setter());
     }
 
     fn set(&mut self, param: &'static Param, value: f32) {
-        let control = self.patch.control(param);
-        // A VST3 host sends the change back only with a block, and may not be processing.
-        if self.context.plugin_api() == PluginApi::Vst3 {
-            control.move_to(param.to_travel(value));
-        }
-        control.set(&self.context.param_setter(), value);
+        self.patch.control(param).set(value);
+        self.params.get(param).set(&self.context.param_setter(), param.to_travel(value));
     }
 
     fn end(&mut self, param: &'static Param) {
-        self.patch.control(param).end(&self.context.param_setter());
+        self.params.get(param).end(&self.context.param_setter());
     }
 
     fn scale(&self) -> f32 {

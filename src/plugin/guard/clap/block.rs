@@ -4,9 +4,8 @@ use clap_sys::audio_buffer::clap_audio_buffer;
 use clap_sys::process::clap_process;
 
 use super::events;
-use crate::plugin::guard::NoteEvent;
-use crate::plugin::guard::buses::HostBus;
-use crate::plugin::guard::player::Block;
+use crate::notes::Event;
+use crate::plugin::guard::buses::{Block, HostBus};
 
 pub struct ClapBlock<'a>(&'a clap_process);
 
@@ -53,7 +52,7 @@ impl Block for ClapBlock<'_> {
         self.bus(self.0.audio_outputs, self.0.audio_outputs_count, index)
     }
 
-    fn send(&self, time: usize, event: NoteEvent) -> bool {
+    fn send(&self, time: usize, event: Event) -> bool {
         // SAFETY: `new` was promised that the list is null or the host's.
         unsafe { self.0.out_events.as_ref().is_some_and(|list| events::send(list, time, event)) }
     }

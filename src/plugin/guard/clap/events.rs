@@ -2,12 +2,11 @@
 
 use clap_sys::events::*;
 use clap_sys::fixedpoint::{CLAP_BEATTIME_FACTOR, CLAP_SECTIME_FACTOR};
-use nice_plug::midi::{Channel, Key, MidiResult, VoiceID};
 
-use crate::plugin::Descant;
-use crate::plugin::guard::NoteEvent;
-use crate::plugin::guard::player::{Pass, Song};
-use crate::plugin::patch::Patch;
+use crate::instance::Patch;
+use crate::instance::midi::{self, NoteId};
+use crate::notes::{Event, Expression};
+use crate::plugin::guard::player::{Pass, SongPosition};
 
 /// Stands for every channel, key or note.
 const WILDCARD: i16 = -1;
@@ -16,7 +15,7 @@ const WILDCARD: i16 = -1;
 ///
 /// # Safety
 /// `list` is null or the host's.
-pub unsafe fn play(list: *const clap_input_events, patch: &Patch, pass: &mut Pass<Descant>) {
+pub unsafe fn play(list: *const clap_input_events, patch: &Patch, pass: &mut Pass) {
     // SAFETY: The caller vouches for the list, and so for the events that it gives.
     unsafe {
         let Some(&clap_input_events { size: Some(size), get: Some(get), .. }) = list.as_ref()
@@ -45,11 +44,7 @@ unsafe fn body<E>(header: *const clap_event_header) -> Option<E> {
 
 /// # Safety
 /// The header is that of one of the host's core events.
-unsafe fn play_one(
-    header: *const clap_event_header,
-    patch: &Patch,
-    pass: &mut Pass<Descant>,
-) -> Option<()> {
+unsafe fn play_one(header: *const clap_event_header, patch: &Patch, pass: &mut Pass) -> Option<()> {
     // SAFETY: Each body is read as the type that its header names.
     unsafe {
         match (*header).type_ {
@@ -65,15 +60,11 @@ unsafe fn play_one(
             }
             CLAP_EVENT_TRANSPORT => pass.set_song(song(&body(header)?)),
             CLAP_EVENT_NOTE_ON | CLAP_EVENT_NOTE_OFF | CLAP_EVENT_NOTE_CHOKE => {
-                pass.note(note(&body(header)?)?);
+                pass.handle(note(&body(header)?)?);
             }
-            CLAP_EVENT_NOTE_EXPRESSION => pass.note(expression(&body(header)?)?),
+            CLAP_EVENT_NOTE_EXPRESSION => pass.handle(expression(&body(header)?)?),
             CLAP_EVENT_MIDI => {
-                let bytes = body::<clap_event_midi>(header)?.data;
-                // nice-plug logs whatever is not a channel message.
-                if (0x80..0xF0).contains(&bytes[0]) {
-                    pass.note(NoteEvent::from_midi(0, &bytes).ok()?);
-                }
+                pass.handle((None, midi::decode(body::<clap_event_midi>(header)?.data)?))
             }
             _ => {}
         }
@@ -81,9 +72,9 @@ unsafe fn play_one(
     Some(())
 }
 
-pub fn song(transport: &clap_event_transport) -> Song {
+pub fn song(transport: &clap_event_transport) -> SongPosition {
     let has = |flag| transport.flags & flag != 0;
-    Song {
+    SongPosition {
         is_playing: has(CLAP_TRANSPORT_IS_PLAYING),
         tempo_bpm: has(CLAP_TRANSPORT_HAS_TEMPO).then_some(transport.tempo),
         seconds: has(CLAP_TRANSPORT_HAS_SECONDS_TIMELINE)
@@ -94,58 +85,43 @@ pub fn song(transport: &clap_event_transport) -> Song {
 }
 
 /// `None` for a channel or a key that there is not, which must not pass for a wildcard.
-fn address(id: i32, channel: i16, key: i16) -> Option<(VoiceID, Channel, Key)> {
-    let channel = match channel {
-        WILDCARD => Channel::Wildcard,
-        0..16 => Channel::Number(channel as u8),
-        _ => return None,
-    };
-    let key = match key {
-        WILDCARD => Key::Wildcard,
-        0..128 => Key::Number(key as u8),
-        _ => return None,
-    };
-    Some((if id < 0 { VoiceID::Wildcard } else { VoiceID::ID(id) }, channel, key))
+fn address(id: i32, channel: i16, key: i16) -> Option<(NoteId, Option<u8>, Option<u8>)> {
+    ((WILDCARD..16).contains(&channel) && (WILDCARD..128).contains(&key))
+        .then(|| ((id >= 0).then_some(id), channel.try_into().ok(), key.try_into().ok()))
 }
 
-fn note(event: &clap_event_note) -> Option<NoteEvent> {
-    let (voice_id, channel, key) = address(event.note_id, event.channel, event.key)?;
-    let (timing, velocity) = (0, event.velocity as f32);
-    Some(match event.header.type_ {
-        CLAP_EVENT_NOTE_ON => NoteEvent::NoteOn { timing, voice_id, channel, key, velocity },
-        CLAP_EVENT_NOTE_OFF => NoteEvent::NoteOff { timing, voice_id, channel, key, velocity },
-        _ => NoteEvent::Choke { timing, voice_id, channel, key },
-    })
+fn note(event: &clap_event_note) -> Option<(NoteId, Event)> {
+    let (id, channel, key) = address(event.note_id, event.channel, event.key)?;
+    let velocity = event.velocity as f32;
+    let event = match event.header.type_ {
+        CLAP_EVENT_NOTE_ON => Event::NoteOn { channel: channel.unwrap_or(0), key: key?, velocity },
+        CLAP_EVENT_NOTE_OFF => Event::NoteOff { channel, key },
+        _ => Event::Choke { channel, key },
+    };
+    Some((id, event))
 }
 
-fn expression(event: &clap_event_note_expression) -> Option<NoteEvent> {
-    let (voice_id, channel, key) = address(event.note_id, event.channel, event.key)?;
-    let (timing, value) = (0, event.value as f32);
-    Some(match event.expression_id {
-        CLAP_NOTE_EXPRESSION_TUNING => {
-            NoteEvent::PolyTuning { timing, voice_id, channel, key, tuning: value }
-        }
-        CLAP_NOTE_EXPRESSION_VOLUME => {
-            NoteEvent::PolyVolume { timing, voice_id, channel, key, gain: value }
-        }
-        CLAP_NOTE_EXPRESSION_PAN => {
-            NoteEvent::PolyPan { timing, voice_id, channel, key, pan: 2.0 * value - 1.0 }
-        }
+fn expression(event: &clap_event_note_expression) -> Option<(NoteId, Event)> {
+    let (id, channel, key) = address(event.note_id, event.channel, event.key)?;
+    let value = event.value as f32;
+    let (kind, value) = match event.expression_id {
+        CLAP_NOTE_EXPRESSION_TUNING => (Expression::Tuning, value),
+        CLAP_NOTE_EXPRESSION_VOLUME => (Expression::Volume, value),
+        CLAP_NOTE_EXPRESSION_PAN => (Expression::Pan, 2.0 * value - 1.0),
         CLAP_NOTE_EXPRESSION_BRIGHTNESS => {
-            NoteEvent::PolyBrightness { timing, voice_id, channel, key, brightness: value }
+            (Expression::Brightness, Expression::brightness_at(value))
         }
-        CLAP_NOTE_EXPRESSION_PRESSURE => {
-            NoteEvent::PolyPressure { timing, voice_id, channel, key, pressure: value }
-        }
+        CLAP_NOTE_EXPRESSION_PRESSURE => (Expression::Pressure, value),
         _ => return None,
-    })
+    };
+    Some((id, Event::Expression { channel, key, kind, value }))
 }
 
 /// Says whether the host took the event.
 ///
 /// # Safety
 /// `list` is the host's, during its call.
-pub unsafe fn send(list: &clap_output_events, time: usize, event: NoteEvent) -> bool {
+pub unsafe fn send(list: &clap_output_events, time: usize, event: Event) -> bool {
     let Some(try_push) = list.try_push else { return false };
     let header = |type_, size: usize| clap_event_header {
         size: size as u32,
@@ -154,31 +130,25 @@ pub unsafe fn send(list: &clap_output_events, time: usize, event: NoteEvent) -> 
         type_,
         flags: 0,
     };
-    match (event, event.as_midi()) {
-        (
-            NoteEvent::NoteOn { voice_id, channel, key, velocity, .. }
-            | NoteEvent::NoteOff { voice_id, channel, key, velocity, .. },
-            _,
-        ) => {
-            let begins = matches!(event, NoteEvent::NoteOn { .. });
-            let type_ = if begins { CLAP_EVENT_NOTE_ON } else { CLAP_EVENT_NOTE_OFF };
-            let note = clap_event_note {
-                header: header(type_, size_of::<clap_event_note>()),
-                note_id: voice_id.id().unwrap_or(WILDCARD.into()),
-                port_index: 0,
-                channel: channel.number().map_or(WILDCARD, i16::from),
-                key: key.number().map_or(WILDCARD, i16::from),
-                velocity: velocity.into(),
-            };
-            // SAFETY: The host copies an event of the size that its header says.
-            unsafe { try_push(list, (&raw const note).cast()) }
-        }
-        (_, Some(MidiResult::Basic(data))) => {
+    let Some(data @ [status, key, _]) = midi::encode(event) else { return false };
+    let (type_, velocity) = match event {
+        Event::NoteOn { velocity, .. } => (CLAP_EVENT_NOTE_ON, velocity),
+        Event::NoteOff { .. } => (CLAP_EVENT_NOTE_OFF, f32::from(midi::PLAIN_RELEASE) / 127.0),
+        _ => {
             let header = header(CLAP_EVENT_MIDI, size_of::<clap_event_midi>());
             let message = clap_event_midi { header, port_index: 0, data };
-            // SAFETY: As above.
-            unsafe { try_push(list, (&raw const message).cast()) }
+            // SAFETY: The host copies an event of the size that its header says.
+            return unsafe { try_push(list, (&raw const message).cast()) };
         }
-        _ => false,
-    }
+    };
+    let note = clap_event_note {
+        header: header(type_, size_of::<clap_event_note>()),
+        note_id: WILDCARD.into(),
+        port_index: 0,
+        channel: (status & 0x0F).into(),
+        key: key.into(),
+        velocity: velocity.into(),
+    };
+    // SAFETY: As above.
+    unsafe { try_push(list, (&raw const note).cast()) }
 }

@@ -1,14 +1,18 @@
 //! The CLAP entry point and factory.
 
+mod adapter;
 mod block;
 mod events;
 mod extensions;
 mod host;
-mod instance;
+mod lifecycle;
+#[cfg(all(test, feature = "cli"))]
+pub mod performance;
+mod state;
 #[cfg(test)]
 mod tests;
 
-use std::ffi::{CStr, c_char, c_void};
+use std::ffi::{c_char, c_void};
 use std::ptr::{from_ref, null};
 use std::sync::LazyLock;
 
@@ -20,7 +24,7 @@ use clap_sys::version::CLAP_VERSION;
 use nice_plug::wrapper::clap::PluginDescriptor;
 
 use super::Facade;
-use instance::Instance;
+use host::c_str;
 
 #[unsafe(export_name = "clap_entry")]
 #[used]
@@ -39,13 +43,6 @@ static FACTORY: clap_plugin_factory = clap_plugin_factory {
 
 static DESCRIPTOR: LazyLock<PluginDescriptor> =
     LazyLock::new(PluginDescriptor::for_plugin::<Facade>);
-
-/// # Safety
-/// `text` is null or a C string, which outlives the result.
-unsafe fn c_str<'a>(text: *const c_char) -> Option<&'a CStr> {
-    // SAFETY: The caller vouches for it.
-    (!text.is_null()).then(|| unsafe { CStr::from_ptr(text) })
-}
 
 extern "C" fn init(_path: *const c_char) -> bool {
     nice_plug::wrapper::setup_logger::<Facade>();
@@ -76,10 +73,10 @@ unsafe extern "C" fn create(
     host: *const clap_host,
     id: *const c_char,
 ) -> *const clap_plugin {
-    // SAFETY: The host passes a C string, and itself, which outlives the instance.
+    // SAFETY: The host passes a C string, and itself, which outlives the adapter.
     unsafe {
         match host.as_ref() {
-            Some(host) if c_str(id) == Some(DESCRIPTOR.clap_id()) => Instance::create(host),
+            Some(host) if c_str(id) == Some(DESCRIPTOR.clap_id()) => lifecycle::create(host),
             _ => null(),
         }
     }

@@ -8,7 +8,7 @@ use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
 use clap_sys::host::clap_host;
 use clap_sys::version::CLAP_VERSION;
 
-use super::instance::Instance;
+use super::adapter::Adapter;
 use crate::plugin::guard::player::Report;
 use crate::plugin::guard::tests::make_a_take;
 
@@ -32,7 +32,7 @@ unsafe extern "C" fn extension(_host: *const clap_host, id: *const c_char) -> *c
     if unsafe { CStr::from_ptr(id) } == CLAP_EXT_STATE { from_ref(&STATE).cast() } else { null() }
 }
 
-static HOST: clap_host = clap_host {
+pub static HOST: clap_host = clap_host {
     clap_version: CLAP_VERSION,
     host_data: null_mut(),
     name: null(),
@@ -47,21 +47,20 @@ static HOST: clap_host = clap_host {
 
 #[test]
 fn a_new_take_marks_the_project_on_the_main_thread_and_a_new_latency_asks_for_one_restart() {
-    let plugin = Instance::create(&HOST);
+    let plugin = super::lifecycle::create(&HOST);
     // SAFETY: The calls come in the order that CLAP prescribes.
     unsafe {
-        let (table, instance) = (*plugin, Instance::of(plugin));
+        let (table, adapter) = (*plugin, Adapter::of(plugin));
         assert!(table.init.unwrap()(plugin) && table.activate.unwrap()(plugin, 48e3, 1, 64));
-        make_a_take(&instance.patch);
-        (0..2).for_each(|_| instance.flush(null(), null()));
+        make_a_take(&adapter.patch);
+        (0..2).for_each(|_| adapter.flush(null(), null()));
         assert_eq!(CALLS.take(), ["callback"]);
         (0..2).for_each(|_| table.on_main_thread.unwrap()(plugin));
         assert_eq!(CALLS.take(), ["dirty"]);
 
-        (0..2).for_each(|_| {
-            instance.tell(Some(Report { latency_samples: 999, ..Report::default() }))
-        });
-        assert_eq!((CALLS.take(), instance.latency.ask()), (vec!["restart"], 240));
+        (0..2)
+            .for_each(|_| adapter.tell(Some(Report { latency_samples: 999, ..Report::default() })));
+        assert_eq!((CALLS.take(), adapter.latency.ask()), (vec!["restart"], 240));
         table.destroy.unwrap()(plugin);
     }
 }

@@ -1,4 +1,4 @@
-//! The audio buses of a VST3 instance. Their number is fixed once it is initialised, and the host
+//! The audio buses of a VST3 adapter. Their number is fixed once it is initialised, and the host
 //! chooses their widths.
 //!
 //! The plugin always runs in its widest layout, and each block is fitted to that.
@@ -127,17 +127,17 @@ impl Arrangement {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::plugin::guard::tests::LAYOUTS;
+    use crate::plugin::layouts::LAYOUTS;
 
     #[test]
     fn extra_outputs_are_offered_switched_off_and_take_their_own_widths() {
         let (arrangement, output) = (Arrangement::new(LAYOUTS).unwrap(), kOutput as BusDirection);
         assert!(arrangement.adopt(&[kMono, kStereo], &[kStereo, kMono, 0]));
-        let described = [0, 1, 2, 3].map(|index| {
+        let described = [0, 1, 2, 6].map(|index| {
             arrangement.info(output, index).map(|info| (info.channelCount, info.flags))
         });
         assert_eq!(described, [Some((2, 1)), Some((1, 0)), Some((0, 0)), None]);
-        assert!(!arrangement.adopt(&[kStereo], &[kStereo; 4]));
+        assert!(!arrangement.adopt(&[kStereo], &[kStereo; 7]));
         assert_eq!(arrangement.inputs[0].speakers(), kMono);
     }
 }

@@ -12,9 +12,9 @@ use vst3::Steinberg::kResultOk;
 
 use super::arrangement::Arrangement;
 use super::events;
-use crate::plugin::guard::NoteEvent;
-use crate::plugin::guard::buses::HostBus;
-use crate::plugin::guard::player::{Block, Song};
+use crate::notes::Event;
+use crate::plugin::guard::buses::{Block, HostBus};
+use crate::plugin::guard::player::SongPosition;
 
 pub struct Vst3Block<'a> {
     data: &'a ProcessData,
@@ -43,12 +43,12 @@ impl<'a> Vst3Block<'a> {
         Self { data, arrangement, samples }
     }
 
-    pub fn song(&self, sample_rate: f64) -> Song {
+    pub fn song(&self, sample_rate: f64) -> SongPosition {
         // SAFETY: `new` was promised that the context is null or the host's.
         let context = unsafe { self.data.processContext.as_ref() };
-        context.map_or_else(Song::default, |context| {
+        context.map_or_else(SongPosition::default, |context| {
             let has = |flag| context.state & flag as u32 != 0;
-            Song {
+            SongPosition {
                 is_playing: has(kPlaying),
                 tempo_bpm: has(kTempoValid).then_some(context.tempo),
                 seconds: Some(context.projectTimeSamples as f64 / sample_rate),
@@ -89,7 +89,7 @@ impl Block for Vst3Block<'_> {
         self.bus(self.data.outputs, self.data.numOutputs, index)
     }
 
-    fn send(&self, time: usize, event: NoteEvent) -> bool {
+    fn send(&self, time: usize, event: Event) -> bool {
         // SAFETY: `new` was promised that the list is null or the host's, which copies the event.
         unsafe {
             (ComRef::from_raw(self.data.outputEvents).zip(events::to_host(time, event)))

@@ -7,12 +7,12 @@ use vst3::Steinberg::Vst::MediaTypes_::kAudio;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 
-use super::instance::Instance;
+use super::adapter::Adapter;
 use super::{answer, ardour, pass_on, stream, verdict};
 
 const AUDIO: MediaType = kAudio as MediaType;
 
-impl IPluginBaseTrait for Instance {
+impl IPluginBaseTrait for Adapter {
     unsafe fn initialize(&self, context: *mut FUnknown) -> tresult {
         // SAFETY: The host passes null or its context.
         let Some(context) = (unsafe { ComRef::from_raw(context) }) else { return kResultOk };
@@ -35,7 +35,7 @@ impl IPluginBaseTrait for Instance {
     }
 }
 
-impl IComponentTrait for Instance {
+impl IComponentTrait for Adapter {
     pass_on! { IComponentTrait:
         fn getControllerClassId(class: *mut TUID) -> tresult;
         fn setIoMode(mode: IoMode) -> tresult;
@@ -85,6 +85,7 @@ impl IComponentTrait for Instance {
     }
 
     unsafe fn setActive(&self, state: TBool) -> tresult {
+        self.patch.make_announced_moves();
         let is_active = state != 0 && self.prepare(self.sample_rate.load(Relaxed));
         if !is_active {
             self.player.deactivate();
@@ -98,14 +99,12 @@ impl IComponentTrait for Instance {
     unsafe fn setState(&self, stream: *mut IBStream) -> tresult {
         // SAFETY: The host passes null or its stream.
         let Some(stream) = (unsafe { ComRef::from_raw(stream) }) else { return kInvalidArgument };
-        let state = serde_json::from_slice(&stream::read(stream));
-        verdict(state.map(|state| self.patch.load(state)).is_ok())
+        verdict(self.patch.load(&stream::read(stream)))
     }
 
     unsafe fn getState(&self, stream: *mut IBStream) -> tresult {
         // SAFETY: The host passes null or its stream.
         let Some(stream) = (unsafe { ComRef::from_raw(stream) }) else { return kInvalidArgument };
-        let bytes = serde_json::to_vec(&self.patch.to_state());
-        verdict(bytes.is_ok_and(|bytes| stream::write(stream, &bytes)))
+        verdict(stream::write(stream, &self.patch.save()))
     }
 }

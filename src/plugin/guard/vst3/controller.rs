@@ -9,12 +9,12 @@ use vst3::Steinberg::Vst::NoteExpressionTypeInfo_::NoteExpressionTypeFlags_::{
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 
+use super::adapter::Adapter;
 use super::events::{EXPRESSIONS, ExpressionType};
-use super::instance::Instance;
 use super::midi_parameters::MidiParameter;
 use super::{answer, pass_on, to_utf16};
 
-impl IEditControllerTrait for Instance {
+impl IEditControllerTrait for Adapter {
     pass_on! { IEditControllerTrait:
         fn setComponentState(stream: *mut IBStream) -> tresult;
         fn setState(stream: *mut IBStream) -> tresult;
@@ -38,6 +38,7 @@ impl IEditControllerTrait for Instance {
             }
             if let Some(controller) = MidiParameter::numbered((*info).id) {
                 (*info).defaultNormalizedValue = controller.resting_value();
+                [(*info).title, (*info).shortTitle] = [to_utf16(&controller.title()); 2];
             }
         }
         kResultOk
@@ -54,7 +55,8 @@ impl IEditControllerTrait for Instance {
         match self.patch.control_numbered(id) {
             _ if !value.is_finite() => return kInvalidArgument,
             // While it processes, the same change comes with a block, at its own sample.
-            Some(control) if !self.is_processing.load(Relaxed) => control.move_to(value as f32),
+            Some(control) if self.is_processing.load(Relaxed) => control.announce(value as f32),
+            Some(control) => control.move_to(value as f32),
             None if MidiParameter::numbered(id).is_none() => return kInvalidArgument,
             _ => {}
         }
@@ -70,7 +72,7 @@ impl IEditControllerTrait for Instance {
     }
 }
 
-impl IMidiMappingTrait for Instance {
+impl IMidiMappingTrait for Adapter {
     pass_on! { IMidiMappingTrait:
         fn getMidiControllerAssignment(
             bus: int32, channel: int16, controller: CtrlNumber, id: *mut ParamID
@@ -78,7 +80,7 @@ impl IMidiMappingTrait for Instance {
     }
 }
 
-impl INoteExpressionControllerTrait for Instance {
+impl INoteExpressionControllerTrait for Adapter {
     pass_on! { INoteExpressionControllerTrait:
         fn getNoteExpressionStringByValue(
             bus: int32, channel: int16, id: NoteExpressionTypeID, value: f64, text: *mut String128
@@ -125,7 +127,7 @@ fn describe(
     }
 }
 
-impl IUnitInfoTrait for Instance {
+impl IUnitInfoTrait for Adapter {
     pass_on! { IUnitInfoTrait:
         fn getUnitCount() -> int32;
         fn getUnitInfo(index: int32, info: *mut UnitInfo) -> tresult;

@@ -1,6 +1,5 @@
 //! VST3's events, in and out.
 
-use nice_plug::midi::{Channel, Key, VoiceID};
 use vst3::Steinberg::Vst::Event_::EventTypes_::{
     kLegacyMIDICCOutEvent, kNoteExpressionValueEvent, kNoteOffEvent, kNoteOnEvent,
     kPolyPressureEvent,
@@ -9,11 +8,13 @@ use vst3::Steinberg::Vst::NoteExpressionTypeIDs_::{
     kBrightnessTypeID, kPanTypeID, kTuningTypeID, kVolumeTypeID,
 };
 use vst3::Steinberg::Vst::{
-    Event, Event__type0, LegacyMIDICCOutEvent, NoteExpressionValueEvent, NoteOffEvent, NoteOnEvent,
+    self, Event__type0, LegacyMIDICCOutEvent, NoteExpressionValueEvent, NoteOffEvent, NoteOnEvent,
+    PolyPressureEvent,
 };
 
-use super::midi_parameters::{MidiParameter, PITCH_WHEEL, PRESSURE};
-use crate::plugin::guard::NoteEvent;
+use super::midi_parameters::{PITCH_WHEEL, PRESSURE};
+use crate::instance::midi::{self, NoteId};
+use crate::notes::{Event, Expression};
 
 const NOTE_ON: u16 = kNoteOnEvent as u16;
 const NOTE_OFF: u16 = kNoteOffEvent as u16;
@@ -25,7 +26,9 @@ const NO_ID: i32 = -1;
 /// The whole travel of the tuning expression, and the gain at the top of the volume's.
 const TUNING_SEMITONES: f64 = 240.0;
 const LOUDEST_GAIN: f64 = 4.0;
-const WHEEL_TOP: f32 = 16_383.0;
+
+/// An event with the ID of its note.
+type Addressed = (NoteId, Event);
 
 /// A note expression that Descant takes.
 pub struct ExpressionType {
@@ -41,7 +44,7 @@ pub const EXPRESSIONS: [ExpressionType; 4] = [
     ExpressionType { id: kBrightnessTypeID as u32, name: "Brightness", resting_value: 0.5 },
 ];
 
-/// Turns the host's events into nice-plug's.
+/// Turns the host's events into the instance's.
 pub struct EventReader {
     /// The IDs of the latest notes that came with a tuning of their own, the newest first, and
     /// that tuning in semitones. A tuning expression is added to it.
@@ -56,27 +59,14 @@ impl Default for EventReader {
 
 impl EventReader {
     /// What an event stands for. A note-on that is out of tune stands for two.
-    pub fn read(&mut self, event: &Event) -> [Option<NoteEvent>; 2] {
+    pub fn read(&mut self, event: &Vst::Event) -> [Option<Addressed>; 2] {
         let body = &event.__field0;
         // SAFETY: Each member of the union is plain numbers, read when the type names it.
         unsafe {
             match event.r#type {
                 NOTE_ON => self.note_on(body.noteOn).unwrap_or_default(),
                 NOTE_OFF => [note_off(body.noteOff), None],
-                POLY_PRESSURE => {
-                    let pressed = body.polyPressure;
-                    let (timing, pressure) = (0, pressed.pressure);
-                    let event = address(pressed.noteId, pressed.channel, pressed.pitch).map(
-                        |(voice_id, channel, key)| NoteEvent::PolyPressure {
-                            timing,
-                            voice_id,
-                            channel,
-                            key,
-                            pressure,
-                        },
-                    );
-                    [event, None]
-                }
+                POLY_PRESSURE => [pressure(body.polyPressure), None],
                 EXPRESSION => [self.expression(body.noteExpressionValue), None],
                 CONTROLLER => [controller(body.midiCCOut), None],
                 _ => [None; 2],
@@ -84,9 +74,9 @@ impl EventReader {
         }
     }
 
-    fn note_on(&mut self, note: NoteOnEvent) -> Option<[Option<NoteEvent>; 2]> {
-        let (voice_id, channel, key) = address(note.noteId, note.channel, note.pitch)?;
-        let (timing, velocity, tuning) = (0, note.velocity, note.tuning / 100.0);
+    fn note_on(&mut self, note: NoteOnEvent) -> Option<[Option<Addressed>; 2]> {
+        let (id, channel, key) = address(note.noteId, note.channel, note.pitch)?;
+        let (velocity, tuning) = (note.velocity, note.tuning / 100.0);
         for earlier in self.detuned.iter_mut().filter(|(id, _)| *id == note.noteId) {
             *earlier = (NO_ID, 0.0);
         }
@@ -96,110 +86,95 @@ impl EventReader {
             self.detuned[0] = (note.noteId, tuning);
         }
         Some([
-            Some(NoteEvent::NoteOn { timing, voice_id, channel, key, velocity }),
-            is_detuned.then_some(NoteEvent::PolyTuning { timing, voice_id, channel, key, tuning }),
+            Some((id, Event::NoteOn { channel: channel.unwrap_or(0), key: key?, velocity })),
+            is_detuned.then_some((
+                id,
+                Event::Expression { channel, key, kind: Expression::Tuning, value: tuning },
+            )),
         ])
     }
 
-    fn expression(&self, event: NoteExpressionValueEvent) -> Option<NoteEvent> {
-        let voice_id = VoiceID::ID(Some(event.noteId).filter(|&id| id != NO_ID)?);
-        let (timing, channel, key) = (0, Channel::Wildcard, Key::Wildcard);
+    fn expression(&self, event: NoteExpressionValueEvent) -> Option<Addressed> {
         let value = event.value.clamp(0.0, 1.0);
-        Some(match event.typeId {
+        let (kind, value) = match event.typeId {
             id if id == kTuningTypeID as u32 => {
                 let own = self.detuned.iter().find(|(id, _)| *id == event.noteId);
-                let tuning =
-                    (TUNING_SEMITONES * (value - 0.5)) as f32 + own.map_or(0.0, |own| own.1);
-                NoteEvent::PolyTuning { timing, voice_id, channel, key, tuning }
+                let semitones = (TUNING_SEMITONES * (value - 0.5)) as f32;
+                (Expression::Tuning, semitones + own.map_or(0.0, |own| own.1))
             }
-            id if id == kVolumeTypeID as u32 => {
-                let gain = (LOUDEST_GAIN * value) as f32;
-                NoteEvent::PolyVolume { timing, voice_id, channel, key, gain }
-            }
-            id if id == kPanTypeID as u32 => {
-                NoteEvent::PolyPan { timing, voice_id, channel, key, pan: 2.0 * value as f32 - 1.0 }
-            }
+            id if id == kVolumeTypeID as u32 => (Expression::Volume, (LOUDEST_GAIN * value) as f32),
+            id if id == kPanTypeID as u32 => (Expression::Pan, 2.0 * value as f32 - 1.0),
             id if id == kBrightnessTypeID as u32 => {
-                let brightness = value as f32;
-                NoteEvent::PolyBrightness { timing, voice_id, channel, key, brightness }
+                (Expression::Brightness, Expression::brightness_at(value as f32))
             }
             _ => return None,
-        })
+        };
+        let moved = Event::Expression { channel: None, key: None, kind, value };
+        (event.noteId != NO_ID).then_some((Some(event.noteId), moved))
     }
 }
 
 /// A negative channel or key is left open. One that is too high names no note.
-fn address(id: i32, channel: i16, key: i16) -> Option<(VoiceID, Channel, Key)> {
-    (channel < 16 && key < 128).then(|| {
-        (
-            if id == NO_ID { VoiceID::Wildcard } else { VoiceID::ID(id) },
-            u8::try_from(channel).map_or(Channel::Wildcard, Channel::Number),
-            u8::try_from(key).map_or(Key::Wildcard, Key::Number),
-        )
-    })
+fn address(id: i32, channel: i16, key: i16) -> Option<(NoteId, Option<u8>, Option<u8>)> {
+    (channel < 16 && key < 128)
+        .then(|| ((id != NO_ID).then_some(id), channel.try_into().ok(), key.try_into().ok()))
 }
 
-fn note_off(note: NoteOffEvent) -> Option<NoteEvent> {
-    let (voice_id, channel, key) = address(note.noteId, note.channel, note.pitch)?;
-    Some(NoteEvent::NoteOff { timing: 0, voice_id, channel, key, velocity: note.velocity })
+fn note_off(note: NoteOffEvent) -> Option<Addressed> {
+    let (id, channel, key) = address(note.noteId, note.channel, note.pitch)?;
+    Some((id, Event::NoteOff { channel, key }))
+}
+
+fn pressure(event: PolyPressureEvent) -> Option<Addressed> {
+    let (id, channel, key) = address(event.noteId, event.channel, event.pitch)?;
+    Some((
+        id,
+        Event::Expression { channel, key, kind: Expression::Pressure, value: event.pressure },
+    ))
 }
 
 /// Plugins send controllers this way, and some hosts pass them on to the next plugin as they are.
-fn controller(event: LegacyMIDICCOutEvent) -> Option<NoteEvent> {
-    let (channel, controller) = (event.channel as u8, event.controlNumber);
-    let [low, high] = [event.value, event.value2].map(|byte| f32::from(byte as u8 & 0x7F));
-    let value = match controller {
-        ..=PRESSURE => low / 127.0,
-        PITCH_WHEEL => (128.0 * high + low) / WHEEL_TOP,
+fn controller(event: LegacyMIDICCOutEvent) -> Option<Addressed> {
+    let channel = Some(event.channel as u8).filter(|&channel| channel < 16)?;
+    let [low, high] = [event.value, event.value2].map(|byte| byte as u8 & 0x7F);
+    let message = match event.controlNumber {
+        number @ ..PRESSURE => [0xB0 | channel, number, low],
+        PRESSURE => [0xD0 | channel, low, 0],
+        PITCH_WHEEL => [0xE0 | channel, low, high],
         _ => return None,
     };
-    (channel < 16).then(|| MidiParameter { channel, controller }.event(value))
+    Some((None, midi::decode(message)?))
 }
 
 /// An event for sample `time` of the block.
-pub fn to_host(time: usize, event: NoteEvent) -> Option<Event> {
-    let controller = |channel: u8, number: u8, value: u16| Event__type0 {
+pub fn to_host(time: usize, event: Event) -> Option<Vst::Event> {
+    let [status, first, second] = midi::encode(event)?;
+    let (channel, pitch) = (i16::from(status & 0x0F), i16::from(first));
+    let id = i32::from(channel) << 16 | i32::from(pitch);
+    let controller = |number: u8, low: u8, high: u8| Event__type0 {
         midiCCOut: LegacyMIDICCOutEvent {
             controlNumber: number,
             channel: channel as _,
-            value: (value & 0x7F) as _,
-            value2: (value >> 7) as _,
+            value: low as _,
+            value2: high as _,
         },
     };
     let (r#type, body) = match event {
-        NoteEvent::NoteOn { voice_id, channel, key, velocity, .. } => {
-            let note = NoteOnEvent {
-                channel: channel.number()?.into(),
-                pitch: key.number()?.into(),
-                tuning: 0.0,
-                velocity,
-                length: 0,
-                noteId: voice_id.id_or_fallback(key, channel),
-            };
+        Event::NoteOn { velocity, .. } => {
+            let note = NoteOnEvent { channel, pitch, tuning: 0.0, velocity, length: 0, noteId: id };
             (NOTE_ON, Event__type0 { noteOn: note })
         }
-        NoteEvent::NoteOff { voice_id, channel, key, velocity, .. } => {
-            let note = NoteOffEvent {
-                channel: channel.number()?.into(),
-                pitch: key.number()?.into(),
-                velocity,
-                noteId: voice_id.id_or_fallback(key, channel),
-                tuning: 0.0,
-            };
+        Event::NoteOff { .. } => {
+            let velocity = f32::from(second) / 127.0;
+            let note = NoteOffEvent { channel, pitch, velocity, noteId: id, tuning: 0.0 };
             (NOTE_OFF, Event__type0 { noteOff: note })
         }
-        NoteEvent::MidiCC { channel, cc, value, .. } => {
-            (CONTROLLER, controller(channel, cc, (value * 127.0).round() as u16))
-        }
-        NoteEvent::MidiPitchBend { channel, value, .. } => {
-            (CONTROLLER, controller(channel, PITCH_WHEEL, (value * WHEEL_TOP).round() as u16))
-        }
-        _ => return None,
+        Event::Bend { .. } => (CONTROLLER, controller(PITCH_WHEEL, first, second)),
+        _ => (CONTROLLER, controller(first, second, 0)),
     };
-    let offset = time as i32;
-    Some(Event {
+    Some(Vst::Event {
         busIndex: 0,
-        sampleOffset: offset,
+        sampleOffset: time as i32,
         ppqPosition: 0.0,
         flags: 0,
         r#type,

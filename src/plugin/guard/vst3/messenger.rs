@@ -19,7 +19,7 @@ use vst3::{Class, ComPtr, ComWrapper};
 
 use crate::plugin::guard::Facade;
 use crate::plugin::guard::facade::MainThreadTask;
-use crate::plugin::patch::lock;
+use crate::sync::lock;
 
 const SYSTEM_HAS_MAIN_LOOP: bool = cfg!(any(windows, target_os = "macos"));
 const TIMER_MILLISECONDS: u64 = 50;

@@ -2,7 +2,8 @@
 
 use nice_plug::prelude::control_change::*;
 
-use crate::plugin::guard::NoteEvent;
+use crate::instance::midi;
+use crate::notes::Event;
 
 /// The 128 controllers are followed by these two, on each channel.
 pub const PRESSURE: u8 = 128;
@@ -48,12 +49,22 @@ impl MidiParameter {
     }
 
     /// Its move to a value from 0 to 1.
-    pub fn event(self, value: f32) -> NoteEvent {
+    pub fn event(self, value: f32) -> Event {
         let Self { channel, controller } = self;
         match controller {
-            PRESSURE => NoteEvent::MidiChannelPressure { timing: 0, channel, pressure: value },
-            PITCH_WHEEL => NoteEvent::MidiPitchBend { timing: 0, channel, value },
-            cc => NoteEvent::MidiCC { timing: 0, channel, cc, value },
+            PRESSURE => Event::Pressure { channel, amount: value },
+            PITCH_WHEEL => midi::bend(channel, value),
+            number => Event::Controller { channel, number, value: (value * 127.0).round() as u8 },
+        }
+    }
+
+    /// Pedalboard is slow to load a plugin unless all of these begin `MIDI CC `, as JUCE's do.
+    pub fn title(self) -> String {
+        let channel = self.channel + 1;
+        match self.controller {
+            PRESSURE => format!("MIDI CC Pressure, Ch. {channel}"),
+            PITCH_WHEEL => format!("MIDI CC Pitch Bend, Ch. {channel}"),
+            number => format!("MIDI CC {number}, Ch. {channel}"),
         }
     }
 }

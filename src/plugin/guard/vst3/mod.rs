@@ -3,15 +3,17 @@
 // The SDK's enumerations are signed on Windows and unsigned elsewhere.
 #![allow(clippy::unnecessary_cast)]
 
+mod adapter;
 mod ardour;
 mod arrangement;
 mod block;
 mod component;
 mod controller;
 mod events;
-mod instance;
 mod messenger;
 mod midi_parameters;
+#[cfg(all(test, feature = "cli"))]
+pub mod performance;
 mod processor;
 mod stream;
 #[cfg(test)]
@@ -28,8 +30,8 @@ use vst3::Steinberg::*;
 use vst3::{Class, ComPtr, ComRef, ComWrapper};
 
 use super::Facade;
-use crate::plugin::patch::lock;
-use instance::Instance;
+use crate::sync::lock;
+use adapter::Adapter;
 
 #[unsafe(export_name = "GetPluginFactory")]
 extern "system" fn factory() -> *mut IPluginFactory {
@@ -89,7 +91,7 @@ fn to_utf16(text: &str) -> String128 {
     units
 }
 
-/// Implements methods of an [`Instance`] by passing the call to its wrapper.
+/// Implements methods of an [`Adapter`] by passing the call to its wrapper.
 macro_rules! pass_on {
     ($interface:ident: $(fn $method:ident($($name:ident: $type:ty),*) -> $result:ty;)+) => {$(
         unsafe fn $method(&self, $($name: $type),*) -> $result {
@@ -104,7 +106,7 @@ struct Factory {
     /// Each can be made, though only so many are listed.
     classes: [PluginInfo; 2],
     listed: usize,
-    /// A Linux host offers this here, or to each instance, or not at all.
+    /// A Linux host offers this here, or to each adapter, or not at all.
     run_loop: Mutex<Option<ComPtr<IRunLoop>>>,
 }
 
@@ -149,14 +151,13 @@ impl IPluginFactoryTrait for Factory {
             {
                 return kInvalidArgument;
             }
-            let instance = Instance::new().map(|instance| {
-                ComWrapper::new(Instance { always_has_every_output: index > Some(0), ..instance })
+            let adapter = Adapter::new().map(|adapter| {
+                ComWrapper::new(Adapter { always_has_every_output: index > Some(0), ..adapter })
             });
-            if let (Some(instance), Some(run_loop)) = (&instance, &*lock(&self.run_loop)) {
-                instance.messenger.connect(run_loop.clone());
+            if let (Some(adapter), Some(run_loop)) = (&adapter, &*lock(&self.run_loop)) {
+                adapter.messenger.connect(run_loop.clone());
             }
-            let Some(unknown) = instance.and_then(|instance| instance.to_com_ptr::<FUnknown>())
-            else {
+            let Some(unknown) = adapter.and_then(|adapter| adapter.to_com_ptr::<FUnknown>()) else {
                 return kInternalError;
             };
             let unknown = unknown.as_ptr();

@@ -6,10 +6,11 @@ use vst3::Steinberg::Vst::SymbolicSampleSizes_::kSample32;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 
+use super::adapter::Adapter;
 use super::arrangement::Bus;
 use super::block::Vst3Block;
-use super::instance::Instance;
 use super::{answer, pass_on, verdict};
+use crate::plugin::guard::buses::Block;
 
 /// # Safety
 /// `first` is null, or leads to `count` arrangements that outlive the result.
@@ -24,7 +25,7 @@ unsafe fn list<'a>(
     }
 }
 
-impl IAudioProcessorTrait for Instance {
+impl IAudioProcessorTrait for Adapter {
     pass_on! { IAudioProcessorTrait:
         fn canProcessSampleSize(size: int32) -> tresult;
     }
@@ -78,6 +79,7 @@ impl IAudioProcessorTrait for Instance {
 
     unsafe fn setProcessing(&self, state: TBool) -> tresult {
         self.is_processing.store(state != 0, Relaxed);
+        self.patch.make_announced_moves();
         self.tell_soon(self.player.reset());
         kResultOk
     }
@@ -91,7 +93,11 @@ impl IAudioProcessorTrait for Instance {
             let block = Vst3Block::new(data, &self.arrangement);
             let mut pass = self.player.begin(&block, block.song(self.sample_rate.load(Relaxed)));
             timeline.play(data, &self.patch, &mut pass);
-            pass.finish()
+            let report = pass.finish();
+            if timeline.rests(block.samples() as f64 / self.sample_rate.load(Relaxed)) {
+                self.patch.make_announced_moves();
+            }
+            report
         };
         drop(timeline);
         self.tell_soon(report);
@@ -100,7 +106,7 @@ impl IAudioProcessorTrait for Instance {
     }
 }
 
-impl IProcessContextRequirementsTrait for Instance {
+impl IProcessContextRequirementsTrait for Adapter {
     pass_on! { IProcessContextRequirementsTrait:
         fn getProcessContextRequirements() -> uint32;
     }

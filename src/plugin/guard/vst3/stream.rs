@@ -3,14 +3,14 @@
 use vst3::ComRef;
 use vst3::Steinberg::{IBStream, IBStreamTrait, kResultOk};
 
+use crate::plugin::guard::MOST_STATE_BYTES;
+
 const CHUNK_BYTES: usize = 1 << 16;
-/// Many times the largest state, so that a stream without an end has one.
-const MOST_BYTES: usize = 64 << 20;
 
 /// All that is left in the stream.
 pub fn read(stream: ComRef<IBStream>) -> Vec<u8> {
     let (mut bytes, mut chunk) = (Vec::new(), vec![0_u8; CHUNK_BYTES]);
-    while bytes.len() < MOST_BYTES {
+    while bytes.len() < MOST_STATE_BYTES {
         let mut count = 0;
         // Some hosts call a short read a failure, so only the count is believed.
         // SAFETY: The chunk has as much room as the host is told.

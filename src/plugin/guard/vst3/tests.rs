@@ -7,7 +7,7 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{Class, ComWrapper};
 
-use super::instance::Instance;
+use super::adapter::Adapter;
 use crate::plugin::guard::player::Report;
 use crate::plugin::guard::tests::make_a_take;
 
@@ -68,18 +68,18 @@ impl IComponentHandler2Trait for Handler {
     ignore = "no test runs on the main thread, whose run loop delivers"
 )]
 fn a_host_without_a_run_loop_hears_once_of_a_new_take_and_of_a_new_latency() {
-    let ((sender, calls), instance) = (channel(), Instance::new().unwrap());
-    instance.messenger.set_handler(ComWrapper::new(Handler(sender)).to_com_ptr());
-    assert!(instance.prepare(48e3));
-    make_a_take(&instance.patch);
-    (0..2).for_each(|_| instance.tell_soon(instance.player.reset()));
+    let ((sender, calls), adapter) = (channel(), Adapter::new().unwrap());
+    adapter.messenger.set_handler(ComWrapper::new(Handler(sender)).to_com_ptr());
+    assert!(adapter.prepare(48e3));
+    make_a_take(&adapter.patch);
+    (0..2).for_each(|_| adapter.tell_soon(adapter.player.reset()));
     assert_eq!(calls.recv_timeout(PATIENCE).unwrap(), "dirty 1");
 
     (0..2).for_each(|_| {
-        instance.tell_soon(Some(Report { latency_samples: 999, ..Report::default() }))
+        adapter.tell_soon(Some(Report { latency_samples: 999, ..Report::default() }))
     });
     assert_eq!(calls.recv_timeout(PATIENCE).unwrap(), "restart 8");
-    assert_eq!(instance.latency.ask(), 999);
-    drop(instance);
+    assert_eq!(adapter.latency.ask(), 999);
+    drop(adapter);
     assert_eq!(calls.recv().ok(), None, "nothing more is said, and the handler is let go");
 }

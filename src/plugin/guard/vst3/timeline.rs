@@ -8,12 +8,13 @@ use vst3::Steinberg::kResultOk;
 
 use super::events::EventReader;
 use super::midi_parameters::MidiParameter;
-use crate::plugin::Descant;
+use crate::instance::Patch;
 use crate::plugin::guard::player::Pass;
-use crate::plugin::patch::Patch;
 
 /// How many are sorted at a time. A block with more is read again for the rest.
 const CAPACITY: usize = 4096;
+/// Hosts repeat automation to the controller up to this much later. Played then, it would step back.
+const ECHO_SECONDS: f64 = 0.25;
 
 /// Where something comes in the block. No two are the same.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,11 +40,17 @@ enum Cue {
 pub struct Timeline {
     cues: Vec<(Place, Cue)>,
     reader: EventReader,
+    /// How much longer the host may be echoing automation.
+    echo_seconds: f64,
 }
 
 impl Default for Timeline {
     fn default() -> Self {
-        Self { cues: Vec::with_capacity(CAPACITY), reader: EventReader::default() }
+        Self {
+            cues: Vec::with_capacity(CAPACITY),
+            reader: EventReader::default(),
+            echo_seconds: 0.0,
+        }
     }
 }
 
@@ -52,7 +59,7 @@ impl Timeline {
     ///
     /// # Safety
     /// The lists in `data` are null or the host's.
-    pub unsafe fn play(&mut self, data: &ProcessData, patch: &Patch, pass: &mut Pass<Descant>) {
+    pub unsafe fn play(&mut self, data: &ProcessData, patch: &Patch, pass: &mut Pass) {
         let mut played = None;
         loop {
             // SAFETY: The caller vouches for the lists.
@@ -61,14 +68,20 @@ impl Timeline {
                 pass.advance_to(place.sample as usize);
                 match cue {
                     Cue::Point { number, value } => match MidiParameter::numbered(number) {
-                        Some(controller) => pass.note(controller.event(value)),
-                        None => patch.control_numbered(number).map_or((), |it| it.move_to(value)),
+                        Some(controller) => pass.handle((None, controller.event(value))),
+                        None => {
+                            if let Some(control) = patch.control_numbered(number) {
+                                control.move_to(value);
+                                self.echo_seconds =
+                                    if data.numSamples > 0 { ECHO_SECONDS } else { 0.0 };
+                            }
+                        }
                     },
                     Cue::Event => {
                         // SAFETY: As above.
                         let event = unsafe { event_at(data, place.index) };
                         let notes = event.map(|event| self.reader.read(&event)).unwrap_or_default();
-                        notes.into_iter().flatten().for_each(|note| pass.note(note));
+                        notes.into_iter().flatten().for_each(|note| pass.handle(note));
                     }
                 }
             }
@@ -77,6 +90,12 @@ impl Timeline {
             }
             played = last;
         }
+    }
+
+    /// Moves on by a block, and says whether automation has rested for longer than its echo takes.
+    pub fn rests(&mut self, seconds: f64) -> bool {
+        self.echo_seconds = (self.echo_seconds - seconds).max(0.0);
+        self.echo_seconds == 0.0
     }
 
     /// Sorts what comes after `played`. If not all of it fits, gives the last place that does.

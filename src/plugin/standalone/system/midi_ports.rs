@@ -7,10 +7,11 @@ use std::time::Duration;
 use rtrb::{Consumer, Producer};
 
 use super::super::driver::{not_connected, not_opened};
-use super::super::performer::{Message, Stage, message_from};
+use super::super::performer::{Stage, message_from};
 use super::midi_system::{MidiSystem, Port, Receiver};
 use crate::editor::standalone::setup::{Connections, Devices, Routing, Selection, Survey};
-use crate::plugin::patch::lock;
+use crate::instance::midi::Message;
+use crate::sync::lock;
 
 /// How often the notes that the audio thread has left are sent.
 const SENDING: Duration = Duration::from_millis(1);

@@ -21,7 +21,7 @@ use rtrb::RingBuffer;
 use super::driver::{Driver, lacking_channels, not_connected, not_opened, unless_it_panics};
 use super::performer::Stage;
 use crate::editor::standalone::setup::{Connections, Routing, Selection, Survey};
-use crate::plugin::patch::{audio_mutex, lock};
+use crate::sync::{audio_mutex, lock};
 use cards::Card;
 use midi_ports::MidiPorts;
 use streams::{Stream, Wires};

@@ -11,13 +11,14 @@ use cpal::{
 };
 use rtrb::{Consumer, Producer};
 
-use super::super::performer::{self, MOST_SAMPLES, Message, Stage, try_lock};
+use super::super::performer::{self, MOST_SAMPLES, Stage};
 use super::bridge::{self, Reader};
 use super::cards::Card;
 use super::health::{Health, Ring, SETTLING_SECONDS, watch};
 use super::negotiation::{Proposal, Wish, proposals};
 use crate::editor::standalone::setup::{Playing, Routing};
-use crate::plugin::patch::lock;
+use crate::instance::midi::Message;
+use crate::sync::{lock, try_lock};
 
 /// A stream that has made no call for this long has lost its device, whether or not it says so.
 const SILENCE: Duration = Duration::from_secs(4);

@@ -1,7 +1,7 @@
 use std::cell::RefCell;
 
 use super::super::driver::{Driver, supervise};
-use super::super::memory::{Keeper, Memory};
+use super::super::memory::{Autosaver, Memory};
 use super::*;
 use crate::editor::standalone::setup::{Mode, Request, Reroute, Selection, Target};
 
@@ -108,7 +108,7 @@ fn what_is_chosen_in_the_window_is_there_in_the_next_run() {
     rig.session.request(Request::Reroute(Reroute::Block(64)));
     rig.session.request(Request::Backend(Backend::Jack));
     let folder = rig.home.path().join("memory");
-    Keeper::new(folder.clone()).save(&rig.session.patch, &rig.session.setup()).unwrap();
+    Autosaver::new(folder.clone()).save(&rig.session.patch, &rig.session.setup()).unwrap();
 
     let mut memory = Memory::from_folder(folder);
     assert_eq!(

@@ -12,12 +12,13 @@ use tempfile::TempDir;
 
 use super::learn::{Movement, Pedalboard};
 use super::memory::Setup;
-use super::performer::{MOST_SAMPLES, Message};
+use super::performer::MOST_SAMPLES;
 use super::session::{Session, Start};
 use crate::editor::Folders;
 use crate::editor::standalone::setup::{Backend, Connections, Playing, Routing, Survey};
+use crate::instance::Patch;
+use crate::instance::midi::Message;
 use crate::params;
-use crate::plugin::patch::Patch;
 use crate::processor::Settings;
 use crate::processor::link::EditorLink;
 use crate::test_signals::{RATE, peak, sine};
@@ -89,4 +90,22 @@ impl Rig {
     fn travel(&self, id: &str) -> f32 {
         self.session.patch.control(params::find(id).unwrap()).travel()
     }
+}
+
+/// For the test of [every adapter](crate::every_adapter): a run that remembers this project.
+pub fn play(project: &[u8]) -> crate::every_adapter::Play {
+    let rig = Rig::new(Setup::default(), &[]);
+    assert!(rig.session.patch.load(project));
+    rig.session.stage.set_microphone_open(true);
+    Box::new(move |[left, right], messages| {
+        let (mut performer, voice, mut start) =
+            (rig.session.stage.performer().unwrap(), left.to_vec(), 0);
+        let stops = messages.iter().map(|(at, message)| (*at, Some(message)));
+        for (end, message) in stops.chain([(voice.len(), None)]) {
+            let sides = [&mut left[start..end], &mut right[start..end]];
+            performer.play([&voice[start..end], &[]], sides, &mut |_, _| true);
+            message.into_iter().for_each(|message| performer.receive(message));
+            start = end;
+        }
+    })
 }

@@ -1,19 +1,17 @@
 //! Everything that a project saves, shared by the host, the editor and the audio thread.
 
-use std::collections::BTreeMap;
 use std::sync::atomic::Ordering;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use atomic_float::AtomicF32;
-use nice_plug::prelude::{ParamPtr, Params, PluginState};
 
 use super::control::{Control, Moved};
-use super::state::{self, View};
+use super::state::{State, View};
 use crate::notes::Tape;
-use crate::params::{self, GROUPS, Param};
+use crate::params::{self, Param};
 use crate::processor::Settings;
-use crate::processor::link::{AudioLink, EditorLink, link_with};
-use crate::tuning::{SharedTuning, TuningFeed};
+use crate::sync::{audio_mutex, lock, try_lock};
+use crate::tuning::SharedTuning;
 
 /// The controls, the note recording, the tuning and the look of the window.
 pub struct Patch {
@@ -22,23 +20,15 @@ pub struct Patch {
     moved: Arc<Moved>,
     /// Where each control stood when the audio thread last looked. Only it uses these.
     seen_travels: Box<[AtomicF32]>,
+    /// Held while many controls move, so that no block is played with half of a preset.
+    loading: Mutex<()>,
     pub tape: Arc<Tape>,
     pub tuning: Arc<SharedTuning>,
     view: Mutex<View>,
     /// Why the last state was not loaded, until the user has been told.
     refusal: Mutex<Option<String>>,
-}
-
-/// Locks what the host's thread and the editor share. The audio thread never calls this.
-pub fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
-    shared.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// A mutex for the audio thread to try. On macOS one allocates when it is first locked, so it has been.
-pub fn audio_mutex<T>(value: T) -> Mutex<T> {
-    let mutex = Mutex::new(value);
-    drop(lock(&mutex));
-    mutex
+    /// A newer release's state, and our own when that was refused.
+    newer: Mutex<Option<(Vec<u8>, State)>>,
 }
 
 impl Patch {
@@ -52,21 +42,18 @@ impl Patch {
             controls: params::all().map(control).collect(),
             seen_travels: params::all().map(|_| AtomicF32::new(f32::NAN)).collect(),
             moved,
+            loading: audio_mutex(()),
             tape: Arc::default(),
             tuning: Arc::default(),
             view: Mutex::default(),
             refusal: Mutex::default(),
+            newer: Mutex::default(),
         }
     }
 
-    /// Both ends of a line between a processor and an editor that work with this patch.
-    pub fn link(&self) -> (AudioLink, EditorLink) {
-        link_with(self.tape.clone(), TuningFeed::live(self.tuning.clone()))
-    }
-
     /// Whether a take or a choice of tuning has made the project unsaved since the last call.
-    pub fn take_news(&self) -> bool {
-        self.tape.take_news() | self.tuning.take_news()
+    pub fn take_dirty(&self) -> bool {
+        self.tape.take_dirty() | self.tuning.take_dirty()
     }
 
     /// Whether a control has moved or a state has been loaded since the last call.
@@ -74,7 +61,14 @@ impl Patch {
         self.moved.for_window.swap(false, Ordering::Acquire)
     }
 
-    /// The host's copy of a parameter.
+    /// Makes every move that was [announced](Control::announce), and that no block has brought.
+    pub fn make_announced_moves(&self) {
+        if self.moved.has_announced.swap(false, Ordering::Acquire) {
+            self.controls.iter().for_each(Control::make_announced_move);
+        }
+    }
+
+    /// A parameter's control.
     pub fn control(&self, param: &Param) -> &Control {
         let control = self.controls.iter().find(|control| control.param.id == param.id);
         control.expect("every parameter has a control")
@@ -83,6 +77,11 @@ impl Patch {
     /// The control that the host knows by this number.
     pub fn control_numbered(&self, number: u32) -> Option<&Control> {
         self.controls.iter().find(|control| control.number == number)
+    }
+
+    /// Keeps the audio thread from reading the controls while the guard lives.
+    pub fn hold_controls(&self) -> MutexGuard<'_, ()> {
+        lock(&self.loading)
     }
 
     /// Where the user left every control, without the host's modulation.
@@ -95,7 +94,8 @@ impl Patch {
     }
 
     /// Copies what has moved into the audio thread's settings, and says whether anything had.
-    pub fn bring_up_to_date(&self, settings: &mut Settings) -> bool {
+    pub(super) fn bring_up_to_date(&self, settings: &mut Settings) -> bool {
+        let Some(_held) = try_lock(&self.loading) else { return false };
         if !self.moved.for_audio.swap(false, Ordering::Acquire) {
             return false;
         }
@@ -109,25 +109,48 @@ impl Patch {
         true
     }
 
-    /// The state that a host would save now.
-    pub fn to_state(&self) -> PluginState {
-        let stored = |control: &Control| (control.param.id.into(), control.stored());
-        PluginState {
-            version: env!("CARGO_PKG_VERSION").into(),
-            params: self.controls.iter().map(stored).collect(),
-            fields: self.serialize_fields(),
+    /// How everything stands now.
+    pub fn state(&self) -> State {
+        State {
+            travels: self.controls.iter().map(Control::travel).collect(),
+            view: self.view().clone(),
+            recording: self.tape.read(),
+            scala: (*self.tuning.files()).clone(),
         }
     }
 
-    /// Takes all of a saved state, or none of it and the reason.
-    pub fn load(&self, mut state: PluginState) {
-        state::vet(&mut state);
-        for control in &self.controls {
-            if let Some(stored) = state.params.get(control.param.id) {
-                control.restore(stored);
-            }
+    /// Puts everything as it is in `state`.
+    pub fn restore(&self, state: State) {
+        let held = self.hold_controls();
+        self.controls.iter().zip(state.travels).for_each(|(control, at)| control.move_to(at));
+        drop(held);
+        self.tuning.replace(state.scala);
+        self.tape.replace(&state.recording);
+        *self.view() = state.view;
+    }
+
+    /// What a host is to save. A newer release's state is given back whole until the sound is changed.
+    pub fn save(&self) -> Vec<u8> {
+        let (state, mut newer) = (self.state(), lock(&self.newer));
+        newer.take_if(|(_, untouched)| !state.sounds_like(untouched));
+        newer.as_ref().map_or_else(|| state.write(), |(bytes, _)| bytes.clone())
+    }
+
+    /// Takes all of what a host saved and says so, or else none of it.
+    pub fn load(&self, bytes: &[u8]) -> bool {
+        let refusal = State::read(bytes).map(|state| self.restore(state)).err();
+        match &refusal {
+            None => *lock(&self.newer) = None,
+            Some(it) if it.is_newer => *lock(&self.newer) = Some((bytes.into(), self.state())),
+            Some(_) => {}
         }
-        self.deserialize_fields(&state.fields);
+        *lock(&self.refusal) = refusal.as_ref().map(|refusal| {
+            let fate =
+                if refusal.is_newer { " They are kept until you change the sound." } else { "" };
+            format!("The saved settings were not loaded: {}.{fate}", refusal.reason)
+        });
+        self.moved.for_window.store(true, Ordering::Release);
+        refusal.is_none()
     }
 
     /// The window's scale, the preset's name and the lock.
@@ -138,32 +161,5 @@ impl Patch {
     /// Why the last state was not loaded. It is told only once.
     pub fn take_refusal(&self) -> Option<String> {
         lock(&self.refusal).take()
-    }
-}
-
-// SAFETY: The pointers lead into `controls`, which neither moves nor shrinks while `self` lives.
-unsafe impl Params for Patch {
-    fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
-        let groups = GROUPS.iter().flat_map(|group| group.params.iter().map(|_| group.name));
-        (self.controls.iter().zip(groups))
-            .map(|(control, group)| (control.param.id.into(), control.pointer(), group.into()))
-            .collect()
-    }
-
-    fn serialize_fields(&self) -> BTreeMap<String, String> {
-        state::write_fields(&self.view(), &self.tape, &self.tuning.files())
-    }
-
-    fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
-        *lock(&self.refusal) = match state::read_fields(fields) {
-            Ok(state::Fields { view, recording, scala }) => {
-                self.tuning.replace(scala);
-                *self.view() = view;
-                self.tape.replace(&recording);
-                None
-            }
-            Err(reason) => Some(format!("The saved settings were not loaded: {reason}.")),
-        };
-        self.moved.for_window.store(true, Ordering::Release);
     }
 }

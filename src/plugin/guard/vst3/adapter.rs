@@ -1,11 +1,10 @@
-//! One VST3 instance, which is component, processor and controller in one, and what it tells the host.
+//! An instance as a VST3 plugin, which is component, processor and controller in one, and what it tells the host.
 
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
 use atomic_float::AtomicF64;
-use nice_plug::prelude::{Plugin, PluginApi};
 use nice_plug::wrapper::vst3::Wrapper;
 use vst3::Class;
 use vst3::Steinberg::Vst::*;
@@ -13,21 +12,22 @@ use vst3::Steinberg::Vst::*;
 use super::arrangement::Arrangement;
 use super::messenger::{Messenger, Notification};
 use super::timeline::Timeline;
-use crate::plugin::Descant;
+use crate::instance::Patch;
 use crate::plugin::guard::Facade;
 use crate::plugin::guard::announced::Announced;
 use crate::plugin::guard::player::{Player, Report};
-use crate::plugin::patch::{Patch, audio_mutex};
+use crate::plugin::layouts::LAYOUTS;
+use crate::sync::audio_mutex;
 
 /// How long all must have been at rest before the host is told of a longer tail.
 const QUIET_SECONDS: f32 = 0.5;
 
-pub struct Instance {
+pub struct Adapter {
     /// It uses the wrapper's event loop, so it is dropped first.
     pub messenger: Messenger,
     pub wrapper: Wrapper<Facade>,
     pub patch: Arc<Patch>,
-    pub player: Player<Descant>,
+    pub player: Player,
     pub arrangement: Arrangement,
     /// Whether it is the second plugin of [`super::ardour`].
     pub always_has_every_output: bool,
@@ -41,7 +41,7 @@ pub struct Instance {
     pub tail: Announced,
 }
 
-impl Class for Instance {
+impl Class for Adapter {
     type Interfaces = (
         IComponent,
         IAudioProcessor,
@@ -53,7 +53,7 @@ impl Class for Instance {
     );
 }
 
-impl Instance {
+impl Adapter {
     pub fn new() -> Option<Self> {
         let (wrapper, handover) = Facade::wrap(Wrapper::<Facade>::new);
         // A wrapper that believes it is processing leaves the parameters alone. When it moves one,
@@ -64,9 +64,9 @@ impl Instance {
         Some(Self {
             messenger: Messenger::new(handover.executor),
             wrapper,
-            patch: handover.plugin.patch.clone(),
-            player: Player::new(handover.plugin, PluginApi::Vst3),
-            arrangement: Arrangement::new(Descant::AUDIO_IO_LAYOUTS)?,
+            patch: handover.instance.patch().clone(),
+            player: Player::new(handover.instance),
+            arrangement: Arrangement::new(LAYOUTS)?,
             always_has_every_output: false,
             timeline: audio_mutex(Timeline::default()),
             sample_rate: AtomicF64::new(0.0),
@@ -90,7 +90,7 @@ impl Instance {
 
     /// On the main thread, tells the host what it has wrong after a change of activity.
     pub fn tell_now(&self) {
-        if self.patch.take_news() {
+        if self.patch.take_dirty() {
             self.messenger.tell(Notification::Unsaved);
         }
         if self.is_active.load(Relaxed) {
@@ -109,13 +109,13 @@ impl Instance {
         // VST3 has one message for the latency and the tail, and it lets the host restart the
         // plugin. So a longer tail waits until a restart would cut nothing short.
         let is_tail_due = report.quiet_seconds >= QUIET_SECONDS
-            && self.player.inspect(Descant::is_idle) == Some(true)
+            && self.player.is_idle()
             && self.tail.take_change(|known, present| present > known);
-        if is_latency_new || is_tail_due || report.wants_restart {
+        if is_latency_new || is_tail_due {
             self.latency.ask();
             self.messenger.post(Notification::Timing);
         }
-        if self.patch.take_news() {
+        if self.patch.take_dirty() {
             self.messenger.post(Notification::Unsaved);
         }
     }

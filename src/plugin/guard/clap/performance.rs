@@ -1,0 +1,61 @@
+//! The least CLAP host, for the test of [every adapter](crate::every_adapter).
+
+use std::ptr::{from_ref, null, null_mut};
+
+use clap_sys::audio_buffer::clap_audio_buffer;
+use clap_sys::events::*;
+use clap_sys::process::{CLAP_PROCESS_CONTINUE, clap_process};
+
+use super::adapter::Adapter;
+use super::tests::HOST;
+use crate::every_adapter::Play;
+use crate::test_signals::RATE;
+
+unsafe extern "C" fn size(list: *const clap_input_events) -> u32 {
+    // SAFETY: The list was made below.
+    unsafe { &*(*list).ctx.cast::<Vec<clap_event_midi>>() }.len() as u32
+}
+
+unsafe extern "C" fn get(list: *const clap_input_events, index: u32) -> *const clap_event_header {
+    // SAFETY: As above.
+    from_ref(&unsafe { &*(*list).ctx.cast::<Vec<clap_event_midi>>() }[index as usize]).cast()
+}
+
+pub fn play(project: &[u8]) -> Play {
+    let plugin = super::lifecycle::create(&HOST);
+    // SAFETY: The calls come in the order that CLAP prescribes.
+    unsafe {
+        assert!((*plugin).init.unwrap()(plugin) && Adapter::of(plugin).patch.load(project));
+        assert!((*plugin).activate.unwrap()(plugin, RATE.into(), 1, 1024));
+    }
+    Box::new(move |sides, messages| {
+        let (frames_count, mut channels) = (sides[0].len() as u32, sides.map(<[_]>::as_mut_ptr));
+        let event = |&(time, data)| {
+            let (size, type_) = (size_of::<clap_event_midi>() as u32, CLAP_EVENT_MIDI);
+            let header =
+                clap_event_header { size, time: time as u32, space_id: 0, type_, flags: 0 };
+            clap_event_midi { header, port_index: 0, data }
+        };
+        let mut events: Vec<_> = messages.iter().map(event).collect();
+        let (data32, data64) = (channels.as_mut_ptr(), null_mut());
+        let mut bus =
+            clap_audio_buffer { data32, data64, channel_count: 2, latency: 0, constant_mask: 0 };
+        let process = clap_process {
+            steady_time: -1,
+            frames_count,
+            transport: null(),
+            audio_inputs: &{ bus },
+            audio_outputs: &mut bus,
+            audio_inputs_count: 1,
+            audio_outputs_count: 1,
+            in_events: &clap_input_events {
+                ctx: (&raw mut events).cast(),
+                size: Some(size),
+                get: Some(get),
+            },
+            out_events: null(),
+        };
+        // SAFETY: The plugin is active, and all that the call points to outlives it.
+        assert_eq!(unsafe { (*plugin).process.unwrap()(plugin, &process) }, CLAP_PROCESS_CONTINUE);
+    })
+}
