@@ -98,7 +98,7 @@ fn clap_vst3_the_standalone_and_the_command_line_give_the_same_bits() {
         ("CLAP", plugin::play_clap(&project), 700),
         ("VST3", plugin::play_vst3(&project), 97),
         #[cfg(feature = "standalone")]
-        ("the standalone", plugin::standalone::tests::play(&project), 256),
+        ("the standalone", crate::standalone::tests::play(&project), 256),
     ];
     for (name, play, block) in adapters {
         let played = perform(play, &voice, block);

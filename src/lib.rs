@@ -52,6 +52,8 @@ mod editor;
 
 #[cfg(feature = "plugin")]
 mod plugin;
+#[cfg(feature = "standalone")]
+mod standalone;
 
 #[cfg(feature = "cli")]
 mod cli;

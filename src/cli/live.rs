@@ -6,8 +6,8 @@ use std::process::ExitCode;
 use anyhow::{Context, Result};
 use clap::Parser;
 
-use crate::plugin::standalone::{self, DeviceOptions, Memory};
 use crate::presets;
+use crate::standalone::{self, DeviceOptions, Memory};
 
 /// Play live through a sound card, with the editor
 #[derive(Parser)]

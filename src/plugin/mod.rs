@@ -8,8 +8,6 @@ mod window;
 
 #[cfg(test)]
 mod frozen;
-#[cfg(feature = "standalone")]
-pub mod standalone;
 
 #[cfg(all(test, feature = "cli"))]
 pub use guard::{clap::performance::play as play_clap, vst3::performance::play as play_vst3};

@@ -10,10 +10,11 @@ use std::sync::Arc;
 use rtrb::Consumer;
 use tempfile::TempDir;
 
-use super::learn::{Movement, Pedalboard};
+use super::learn::Pedalboard;
 use super::memory::Setup;
 use super::performer::MOST_SAMPLES;
 use super::session::{Session, Start};
+use super::triggers::Movement;
 use crate::editor::Folders;
 use crate::editor::standalone::setup::{Backend, Connections, Playing, Routing, Survey};
 use crate::instance::Patch;

@@ -1,7 +1,8 @@
 use std::cell::RefCell;
 
-use super::super::driver::{Driver, supervise};
+use super::super::driver::Driver;
 use super::super::memory::{Autosaver, Memory};
+use super::super::supervisor::supervise;
 use super::*;
 use crate::editor::standalone::setup::{Mode, Request, Reroute, Selection, Target};
 
@@ -123,7 +124,7 @@ fn what_is_chosen_in_the_window_is_there_in_the_next_run() {
 
 #[test]
 fn a_setup_of_format_1_opens_and_a_newer_or_damaged_one_is_set_aside() {
-    let fixture = include_str!("../../../../tests/fixtures/live-setup-v1.json");
+    let fixture = include_str!("../../../tests/fixtures/live-setup-v1.json");
     let recall = |text: &str| {
         let folder = TempDir::new().unwrap();
         std::fs::write(folder.path().join("live-setup.json"), text).unwrap();

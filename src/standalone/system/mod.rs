@@ -18,7 +18,9 @@ use std::time::{Duration, SystemTime};
 pub use midi_system::{MidiLists, lasting_name};
 use rtrb::RingBuffer;
 
-use super::driver::{Driver, lacking_channels, not_connected, not_opened, unless_it_panics};
+use super::driver::{
+    Driver, lacking_channels, not_connected, not_opened, quiet_alsa, unless_it_panics,
+};
 use super::performer::Stage;
 use crate::editor::standalone::setup::{Connections, Routing, Selection, Survey};
 use crate::sync::{audio_mutex, lock};
@@ -222,12 +224,6 @@ fn refusal(name: &str, error: &cpal::Error) -> String {
 
 fn only_silence(name: &str) -> String {
     format!("{name} gives only silence: check the system's mute and privacy settings.")
-}
-
-/// Keeps ALSA from printing its complaints about a missing device at every try, on this thread.
-fn quiet_alsa() -> impl Sized {
-    #[cfg(target_os = "linux")]
-    return alsa::Output::local_error_handler();
 }
 
 #[cfg(test)]

@@ -3,9 +3,10 @@
 use anyhow::{Context, Result, bail, ensure};
 use clap::value_parser;
 
+use super::jack_client;
+use super::memory::Memory;
 use super::session::Start;
 use super::system::{self, MidiLists};
-use super::{Memory, jack_client};
 use crate::editor::Folders;
 use crate::editor::standalone::setup::{Backend, Devices, Routing, Selection, Survey};
 

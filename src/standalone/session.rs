@@ -6,10 +6,12 @@ use std::time::Duration;
 
 use rtrb::{Consumer, RingBuffer};
 
-use super::learn::{Claims, Movement};
+use super::console::say;
+use super::driver::not_connected;
 use super::memory::Setup;
 use super::performer::{Stage, Wiring};
 use super::recorder::{self, Recorder};
+use super::triggers::{Claims, Movement};
 use crate::editor::Folders;
 use crate::editor::standalone::setup::{
     Backend, Binding, Connections, Request, Routing, Selection, Status, Survey, Take, Target,
@@ -215,8 +217,7 @@ impl Session {
         {
             state.lost_keyboards.extend(before.midi_inputs.iter().cloned());
             state.lost_keyboards.retain(|name| !survey.midi_inputs.names.contains(name));
-            now.problems
-                .extend(state.lost_keyboards.iter().map(|name| super::driver::not_connected(name)));
+            now.problems.extend(state.lost_keyboards.iter().map(|name| not_connected(name)));
         }
         (state.survey, state.connections) = (survey, Some(now));
         state.device_delay_seconds = delay_seconds;
@@ -266,8 +267,8 @@ impl Session {
     /// Tells the user news or an error, in the terminal and in the window.
     pub fn tell(&self, notice: Result<String, String>) {
         match &notice {
-            Ok(news) => super::say(news),
-            Err(error) => super::say(format_args!("warning: {error}")),
+            Ok(news) => say(news),
+            Err(error) => say(format_args!("warning: {error}")),
         }
         lock(&self.state).notices.push(notice);
     }

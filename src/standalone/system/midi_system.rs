@@ -36,7 +36,7 @@ pub struct MidiLists {
 
 impl MidiLists {
     pub fn new() -> Self {
-        let _quiet = super::quiet_alsa();
+        let _quiet = super::super::driver::quiet_alsa();
         Self { inputs: MidiInput::new(CLIENT).ok(), outputs: MidiOutput::new(CLIENT).ok() }
     }
 }

@@ -4,7 +4,7 @@
 //! |---|---|
 //! | the driver's | [`performer`] plays, and sets aside the MIDI that works controls |
 //! | main | the [`window`] |
-//! | devices | [`driver`] keeps the chosen devices open, through [`system`] or [`jack_client`] |
+//! | devices | the [`supervisor`] keeps the chosen devices open, through [`system`] or [`jack_client`] |
 //! | pedals | [`learn`] acts on the MIDI that was set aside |
 //! | disk | the [`recorder`] and the [`memory`] |
 //!
@@ -13,6 +13,7 @@
 mod console;
 mod desktop;
 mod driver;
+mod dummy;
 mod jack_client;
 mod learn;
 mod memory;
@@ -20,7 +21,9 @@ mod options;
 mod performer;
 mod recorder;
 mod session;
+mod supervisor;
 mod system;
+mod triggers;
 mod window;
 
 #[cfg(test)]
@@ -39,10 +42,11 @@ use rtrb::Consumer;
 use crate::editor::standalone::setup::{Request, Status};
 use crate::sync::lock;
 use console::say;
-use learn::{Movement, Pedalboard};
+use learn::Pedalboard;
 use memory::Autosaver;
 use recorder::Recorder;
 use session::{Ends, Session};
+use triggers::Movement;
 
 /// How long a foot switch may wait to be acted on.
 const PEDAL_INTERVAL: Duration = Duration::from_millis(3);
@@ -67,7 +71,9 @@ pub fn play(options: &DeviceOptions, memory: Memory, needs_window: bool) -> Resu
     let autosaver = Autosaver::new(memory.folder);
     let threads = Arc::new(Mutex::new(Some(Threads {
         devices: spawn(&session, move |session| {
-            driver::supervise(session, |backend| driver::new(backend, &session.stage, &midi));
+            supervisor::supervise(session, |backend| {
+                supervisor::new_driver(backend, &session.stage, &midi)
+            });
         }),
         disk: spawn(&session, move |session| keep(session, recorder, autosaver, &finished)),
         finish,

@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 use atomic_float::AtomicF32;
 use rtrb::Producer;
 
-use super::learn::{Claims, Movement};
 use super::recorder::Tap;
+use super::triggers::{Claims, Movement};
 use crate::dsp::Smoother;
 use crate::instance::Instance;
 use crate::instance::midi::{self, HOLDING_PEDALS, Message};
