@@ -1,4 +1,4 @@
-//! Compiling for a platform, and making the plugin's two bundles of the result.
+//! Compiling for a platform.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 use cargo_metadata::Metadata;
 
 use crate::platform::{Platform, System, UNIVERSAL};
-use crate::{CLAP, VST3, copy, macos};
+use crate::{copy, mach_o};
 
 pub struct Build {
     pub platform: Platform,
@@ -62,7 +62,7 @@ impl Build {
             cargo.args(["build", "--locked", "--package=descant", "--profile", &self.profile]);
             cargo.args(words).args(&self.options).args(target.map(|it| format!("--target={it}")));
             if self.platform.system == System::MacOs {
-                cargo.env("MACOSX_DEPLOYMENT_TARGET", macos::OLDEST);
+                cargo.env("MACOSX_DEPLOYMENT_TARGET", mach_o::OLDEST);
             }
             crate::run(&mut cargo).with_context(|| match target {
                 Some(target) => {
@@ -95,34 +95,8 @@ impl Build {
         copy(&paths[0], to)?;
         if paths.len() > 1 {
             let slices = paths.iter().map(fs::read).collect::<Result<Vec<_>, _>>()?;
-            fs::write(to, macos::universal(&slices)?)?;
+            fs::write(to, mach_o::universal(&slices)?)?;
         }
         Ok(())
-    }
-
-    /// Makes both bundles in a folder, of the library that was last compiled.
-    pub fn bundle_into(&self, folder: &Path) -> Result<()> {
-        let (library, clap, vst3) = (self.platform.library(), folder.join(CLAP), folder.join(VST3));
-        for bundle in [&clap, &vst3] {
-            // Writing over a library would crash a DAW that has it open.
-            crate::remove(bundle)?;
-            if self.platform.system == System::MacOs {
-                macos::bundle(self, library, bundle)?;
-            }
-        }
-        if self.platform.system != System::MacOs {
-            self.place(library, &clap)?;
-            self.place(library, &vst3.join(self.platform.vst3_library()))?;
-        }
-        Ok(())
-    }
-
-    /// Compiles the plugin and bundles it, and says in which folder.
-    pub fn bundle(&self) -> Result<PathBuf> {
-        let folder = self.target_folder().join("bundled");
-        self.compile(&["--lib"])?;
-        self.bundle_into(&folder)?;
-        println!("Made {CLAP} and {VST3} in {}", folder.display());
-        Ok(folder)
     }
 }

@@ -52,7 +52,7 @@ pub fn run(build: &Build) -> Result<()> {
             fs::write(folder.join("Descant.ico"), icon::ico())?;
         }
     }
-    build.bundle_into(&folder)?;
+    crate::bundle::into(build, &folder)?;
 
     let packed = |ending: &str| format!("{name}{ending}");
     let packages = if platform.system == System::Windows {

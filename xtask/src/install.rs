@@ -10,7 +10,7 @@ use crate::{CLAP, VST3};
 
 /// Builds the bundles and installs them.
 pub fn run() -> Result<()> {
-    let bundled = Build::new(&[], "release")?.bundle()?;
+    let bundled = crate::bundle::run(&Build::new(&[], "release")?)?;
     for (bundle, format) in [(CLAP, "CLAP"), (VST3, "VST3")] {
         let folder = user_folder(format)?;
         fs::create_dir_all(&folder).with_context(|| format!("cannot make {}", folder.display()))?;

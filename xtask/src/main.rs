@@ -1,10 +1,12 @@
 //! `cargo xtask`: bundling, installing, validating and packaging.
 
 mod build;
+mod bundle;
 mod dist;
 mod icon;
 mod install;
 mod licences;
+mod mach_o;
 mod macos;
 mod platform;
 mod validate;
@@ -37,9 +39,9 @@ fn main() -> Result<()> {
     std::env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))?;
     let words: Vec<String> = std::env::args().skip(1).collect();
     match words.iter().map(String::as_str).collect::<Vec<_>>()[..] {
-        ["bundle", ref options @ ..] => Build::new(options, "dev")?.bundle().map(drop),
+        ["bundle", ref options @ ..] => bundle::run(&Build::new(options, "dev")?).map(drop),
         ["bundle-universal", ref options @ ..] => {
-            Build::new(&[options, &["--universal"]].concat(), "dev")?.bundle().map(drop)
+            bundle::run(&Build::new(&[options, &["--universal"]].concat(), "dev")?).map(drop)
         }
         ["install"] => install::run(),
         ["validate"] => validate::run(None),

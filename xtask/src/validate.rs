@@ -24,7 +24,7 @@ pub fn run(folder: Option<PathBuf>) -> Result<()> {
         !runs.is_empty(),
         "neither clap-validator nor pluginval is on PATH: nothing was validated"
     );
-    let bundled = folder.map_or_else(|| Build::new(&[], "release")?.bundle(), Ok)?;
+    let bundled = folder.map_or_else(|| crate::bundle::run(&Build::new(&[], "release")?), Ok)?;
     let mut verdicts = Vec::new();
     let mut has_passed = true;
     for &(program, words, bundle) in runs {
