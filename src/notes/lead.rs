@@ -3,6 +3,7 @@
 //! The distance from the singer to the meant key is low-passed and added back. A slow filter
 //! centres the note and keeps its vibrato; with none, the pitch is the key itself.
 
+use super::contour::Contour;
 use super::settings::NoteSettings;
 use super::singer::SungKey;
 use super::temperament::Temperament;
@@ -21,6 +22,16 @@ const FORGET_SECONDS: f32 = 0.1;
 /// waver between two steps of a fine tuning.
 const CENTRE_SECONDS: f32 = 0.1;
 const CENTRE_PLAY_SEMITONES: f32 = 0.06;
+/// For this long a note is young: it may yet turn out to be another.
+const YOUNG_SECONDS: f32 = 0.25;
+/// A young note that is drifting off its key is in doubt once it has gone this share of the way to the next.
+const DOUBT_SHARE: f32 = 0.4;
+/// For this long its correction is mostly the last note's.
+const INHERITED_SECONDS: f32 = 0.1;
+/// With this much of the coming pitch known, half a cycle of vibrato, a crest cannot pass for its centre.
+const FORESIGHT_SECONDS: f32 = 0.08;
+/// The time constant with which a correction that does harm is given up.
+const RETREAT_SECONDS: f32 = 0.008;
 
 /// The correction of the lead.
 #[derive(Clone, Copy, Default)]
@@ -29,6 +40,9 @@ pub struct LeadTuner {
     hz: Option<f32>,
     mean: f32,
     centre: f32,
+    /// The key that is meant, and for how long it has been.
+    key: Option<u8>,
+    key_seconds: f32,
 }
 
 impl LeadTuner {
@@ -46,13 +60,14 @@ impl LeadTuner {
     pub fn follow(
         &mut self,
         settings: &NoteSettings,
-        pitch: Option<f32>,
+        contour: &Contour,
         meant: &SungKey,
         allowed: KeySet,
         temperament: &Temperament,
         seconds: f32,
     ) {
-        let Some(pitch) = pitch else {
+        let Some(pitch) = contour.pitch else {
+            self.key = None;
             let kept = (1.0 - seconds / FORGET_SECONDS).max(0.0);
             self.correction_semitones = flush(self.correction_semitones * kept);
             self.hz.get_or_insert(settings.reference_hz);
@@ -67,13 +82,44 @@ impl LeadTuner {
         let nearer_by = to_meant.abs() - to_nearest.abs();
         let error = if nearer_by > LEAP_SEMITONES { to_nearest } else { to_meant };
         let sliding = meant.is_straying() || nearer_by > SLIDE_SEMITONES;
-        if settings.lead.speed_ms < HARD_SPEED_MS || !sliding {
+        let is_new = std::mem::replace(&mut self.key, meant.prompt_key()) != self.key;
+        self.key_seconds = if is_new { 0.0 } else { self.key_seconds + seconds };
+        let is_hard = settings.lead.speed_ms < HARD_SPEED_MS;
+        let harmless = self.harmless_correction(contour, pitch + to_meant, allowed);
+        if let Some(harmless) = harmless.filter(|_| !is_hard) {
+            let step = one_pole_step(RETREAT_SECONDS, seconds.recip());
+            self.correction_semitones =
+                flush(harmless + (self.correction_semitones - harmless) * (1.0 - step));
+        } else if is_hard || !sliding {
             let step = one_pole_step(settings.lead.speed_ms / 1e3, seconds.recip());
             self.correction_semitones =
                 flush(error + (self.correction_semitones - error) * (1.0 - step));
         }
         let corrected = pitch + self.shift_semitones(settings);
         self.hz = Some(key_to_hz(corrected, settings.reference_hz));
+    }
+
+    /// What the correction should shrink to, if as it stands it would take the singer further from the note.
+    fn harmless_correction(&self, contour: &Contour, target: f32, allowed: KeySet) -> Option<f32> {
+        let (key, pitch, correction) = (self.key?, contour.pitch?, self.correction_semitones);
+        let heading = contour.furthest().unwrap_or(pitch);
+        let off = heading - target;
+        let next =
+            if off > 0.0 { allowed.above(key).lowest() } else { allowed.below(key).highest() };
+        let gap = next.map_or(f32::INFINITY, |next| next.abs_diff(key).into());
+        let is_in_doubt = off.abs() > DOUBT_SHARE * gap && (heading - self.mean) * off > 0.0;
+        let is_backwards = correction * (contour.landing().unwrap_or(pitch) - target) > 0.0;
+        if (is_in_doubt && self.key_seconds < YOUNG_SECONDS)
+            || (is_backwards && self.key_seconds < INHERITED_SECONDS)
+        {
+            return Some(0.0);
+        }
+        // A note that comes into tune by itself would be carried past its key.
+        let errors = contour.ahead().iter().flatten().map(|pitch| target - pitch);
+        let is_known = errors.clone().count() as f32 * contour.step_seconds > FORESIGHT_SECONDS;
+        let (least, most) =
+            errors.fold((0.0_f32, 0.0_f32), |(a, b), error| (a.min(error), b.max(error)));
+        (is_known && !(least..=most).contains(&correction)).then(|| correction.max(least).min(most))
     }
 
     fn follow_centre(&mut self, pitch: f32, seconds: f32) -> f32 {
