@@ -10,6 +10,9 @@ use crate::dsp::{Delay, TICK};
 /// A new converter runs unheard for this long, so that its abrupt start has passed through it.
 const WARM_UP_SECONDS: f32 = 0.005;
 const CROSSFADE_SECONDS: f32 = 0.02;
+/// A change of gain moves the level of a clipped voice, and an engine takes a sudden rise for a
+/// consonant. So it is faded evenly in decibels, and each doubling takes this much longer.
+const SECONDS_PER_DOUBLING: f32 = 0.015;
 
 /// A converter for each channel. With no design, they rest and a plain delay stands in.
 struct Route<const CHANNELS: usize> {
@@ -62,8 +65,10 @@ pub struct Stage<const CHANNELS: usize> {
     routes: [Route<CHANNELS>; 2],
     /// Samples since the reset.
     clock: u64,
-    warm_up_samples: usize,
+    sample_rate: f32,
+    /// The length of the present crossfade, and how many times it doubles the level at which the input clips.
     crossfade_samples: usize,
+    doublings: f32,
     /// Samples until the present change is over.
     change_samples_left: usize,
 }
@@ -75,8 +80,9 @@ impl<const CHANNELS: usize> Stage<CHANNELS> {
             plain: std::array::from_fn(|_| Delay::new(latency_samples)),
             routes: [0, 1].map(|_| Route { design: None, converters: converters() }),
             clock: 0,
-            warm_up_samples: (WARM_UP_SECONDS * sample_rate) as usize,
-            crossfade_samples: (CROSSFADE_SECONDS * sample_rate) as usize,
+            sample_rate,
+            crossfade_samples: 0,
+            doublings: 0.0,
             change_samples_left: 0,
         }
     }
@@ -117,7 +123,12 @@ impl<const CHANNELS: usize> Stage<CHANNELS> {
         if old.design.is_some() {
             new.converters[0].take_over_level(&old.converters[0]);
         }
-        self.change_samples_left = self.warm_up_samples + self.crossfade_samples;
+        let gain = |design: Option<Design>| design.map_or(1.0, |design| design.gain);
+        self.doublings = (gain(old.design) / gain(design)).log2();
+        let seconds = CROSSFADE_SECONDS + SECONDS_PER_DOUBLING * self.doublings.abs();
+        self.crossfade_samples = (seconds * self.sample_rate) as usize;
+        self.change_samples_left =
+            (WARM_UP_SECONDS * self.sample_rate) as usize + self.crossfade_samples;
     }
 
     /// Converts samples among which no change begins or ends.
@@ -144,11 +155,16 @@ impl<const CHANNELS: usize> Stage<CHANNELS> {
         new.process(decays, self.clock, delayed, audio.each_mut().map(|channel| &mut **channel));
         for (channel, fading) in audio.into_iter().zip(&fading) {
             for (n, (sample, fading)) in channel.iter_mut().zip(fading).enumerate() {
-                let old_share =
-                    (self.change_samples_left - n) as f32 / self.crossfade_samples as f32;
-                *sample += old_share.min(1.0) * (fading - *sample);
+                let left = (self.change_samples_left - n) as f32 / self.crossfade_samples as f32;
+                *sample += old_share(left.min(1.0), self.doublings) * (fading - *sample);
             }
         }
         self.change_samples_left -= len;
     }
+}
+
+/// The share of the old sound with so much of a crossfade `left`, which moves the level by `doublings`.
+fn old_share(left: f32, doublings: f32) -> f32 {
+    let growth = -doublings * std::f32::consts::LN_2;
+    if growth == 0.0 { left } else { (growth * left).exp_m1() / growth.exp_m1() }
 }

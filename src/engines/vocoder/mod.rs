@@ -97,6 +97,9 @@ pub struct Vocoder {
     bands_level: Switch,
     multiply: Multiply,
     multiply_level: Switch,
+    /// That method answers late, so it runs unheard for so many ticks before it takes over.
+    warm_up_ticks: usize,
+    warm_up_left: Option<usize>,
 }
 
 impl Vocoder {
@@ -112,6 +115,8 @@ impl Vocoder {
             bands_level: Switch::new(false, sample_rate),
             multiply: Multiply::new(sample_rate, carrier_delay),
             multiply_level: Switch::new(false, sample_rate),
+            warm_up_ticks: (multiply::WARM_UP_SECONDS * sample_rate) as usize / TICK,
+            warm_up_left: None,
         }
     }
 
@@ -171,6 +176,7 @@ impl Engine for Vocoder {
         self.carrier.reset(settings.carrier, engines);
         self.bands_level.reset(settings.method == VocoderMethod::Bands);
         self.multiply_level.reset(settings.method == VocoderMethod::Multiply);
+        self.warm_up_left = None;
         self.reset_method(settings);
     }
 
@@ -182,14 +188,20 @@ impl Engine for Vocoder {
         }
         let is_vintage = settings.method == VocoderMethod::Multiply;
         let chosen_level = if is_vintage { self.multiply_level } else { self.bands_level };
-        if chosen_level.is_asleep() {
+        if chosen_level.is_asleep() && self.warm_up_left.is_none() {
             self.reset_method(&smoothed);
+            self.warm_up_left = Some(self.warm_up_ticks);
         }
+        let ticks = usize::from(input.tick_offset == 0);
+        self.warm_up_left =
+            self.warm_up_left.and_then(|left| left.checked_sub(ticks)).filter(|_| is_vintage);
+        let is_vintage = is_vintage && self.warm_up_left.is_none();
         let carrier = self.carrier.render(settings.carrier, engines, input);
         if let Some(level) = self.bands_level.follow(!is_vintage, len) {
             self.render_bands(&smoothed, input, &carrier, level, buses);
         }
-        if let Some(level) = self.multiply_level.follow(is_vintage, len) {
+        let unheard = self.warm_up_left.map(|_| Ramp::default());
+        if let Some(level) = self.multiply_level.follow(is_vintage, len).or(unheard) {
             let mono = &mut [0.0; TICK][..len];
             self.multiply.render(settings.consonants, input.mono, &carrier, mono);
             buses.add_mono(0, mono, level);

@@ -18,6 +18,8 @@ use crate::dsp::{Delay, History, Noise, SILENCE, Switch, TICK};
 
 /// The device's delay from in to out, less the half millisecond of Descant's converters.
 pub const DELAY_SECONDS: f32 = 0.052;
+/// By this time after a reset, its abrupt start has passed through it.
+pub const WARM_UP_SECONDS: f32 = DELAY_SECONDS + 0.02;
 /// 1,024 samples at 24 kHz: the longest power of two that fits the delay.
 const FRAME_SECONDS: f32 = 1_024.0 / 24_000.0;
 /// The upper limit of the device's bandwidth.
