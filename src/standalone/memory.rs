@@ -136,7 +136,10 @@ fn read<T>(
         bytes => bytes.map_err(Error::from).and_then(|bytes| parse(&bytes)),
     };
     let set_aside = |error: &Error| {
-        let aside = path.with_extension("unread.json");
+        let numbered = (2..).map(|number| format!("unread-{number}.json"));
+        let mut names =
+            ["unread.json".into()].into_iter().chain(numbered).map(|it| path.with_extension(it));
+        let aside = names.find(|aside| aside.symlink_metadata().is_err()).unwrap_or_default();
         let mut warning = format!("{} was not loaded: {error:#}.", path.display());
         if std::fs::rename(path, &aside).is_ok() {
             warning += &format!(" It is kept as {}", aside.display());

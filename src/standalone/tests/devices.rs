@@ -149,6 +149,17 @@ fn a_setup_of_format_1_opens_and_a_newer_or_damaged_one_is_set_aside() {
 }
 
 #[test]
+fn each_file_that_cannot_be_read_is_kept_under_a_name_of_its_own() {
+    let folder = TempDir::new().unwrap();
+    let names = ["live.unread.json", "live.unread-2.json", "live.unread-3.json"];
+    for name in names {
+        std::fs::write(folder.path().join("live.json"), name).unwrap();
+        assert!(Memory::from_folder(folder.path().into()).warnings[0].ends_with(name));
+    }
+    assert_eq!(names.map(|name| std::fs::read_to_string(folder.path().join(name)).unwrap()), names);
+}
+
+#[test]
 fn the_audio_thread_does_not_allocate() {
     let rig = Rig::new(Setup::default(), &[]);
     rig.session.request(Request::Record(true));
