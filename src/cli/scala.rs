@@ -1,6 +1,6 @@
 //! The options that load a tuning.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Error, Result, ensure};
 
@@ -17,6 +17,10 @@ pub struct ScalaOptions {
 }
 
 impl ScalaOptions {
+    pub fn paths(&self) -> [Option<&Path>; 2] {
+        [self.scl.as_deref(), self.kbm.as_deref()]
+    }
+
     /// The files that were named.
     pub fn load(&self) -> Result<ScalaFiles> {
         let mut files = ScalaFiles::default();

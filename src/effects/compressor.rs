@@ -50,7 +50,8 @@ fn through_knee(excess_db: f32) -> f32 {
     (into_knee * into_knee / (2.0 * KNEE_DB)).max(excess_db)
 }
 
-impl Effect<1> for Compressor {
+/// The middle of the voice works it, and its side follows. The third channel is given the reduction in decibels.
+impl Effect<3> for Compressor {
     type Settings = CompressorSettings;
 
     fn new(sample_rate: f32) -> Self {
@@ -68,16 +69,16 @@ impl Effect<1> for Compressor {
         settings: &CompressorSettings,
         _: &Context,
         presence: Ramp,
-        [voice]: [&mut [f32]; 1],
+        [voice, side, reduction_db]: [&mut [f32]; 3],
     ) {
         let [threshold_db, slope, makeup_db] =
             follow_all(&mut self.controls, controls(settings), voice.len());
-        if is_silent(&[self.held_db, self.reduction_db]) && is_silent(voice) {
+        if is_silent(&[self.held_db, self.reduction_db]) && is_silent(voice) && is_silent(side) {
             return;
         }
         let [attack, release] = [settings.attack_ms, settings.release_ms]
             .map(|ms| one_pole_step(0.001 * ms, self.sample_rate));
-        for (n, sample) in voice.iter_mut().enumerate() {
+        for (n, (sample, side)) in voice.iter_mut().zip(side).enumerate() {
             let level_db = DB_PER_NEPER * fast::ln(sample.abs().max(SILENCE));
             let wanted_db = slope.at(n) * through_knee(level_db - threshold_db.at(n));
             self.held_db =
@@ -85,7 +86,9 @@ impl Effect<1> for Compressor {
             self.reduction_db =
                 flush(self.reduction_db + attack * (self.held_db - self.reduction_db));
             let gain = fast::exp((makeup_db.at(n) - self.reduction_db) / DB_PER_NEPER);
-            *sample *= blend(1.0, gain, presence.at(n));
+            let gain = blend(1.0, gain, presence.at(n));
+            (*sample, *side) = (gain * *sample, gain * *side);
+            reduction_db[n] = presence.at(n) * self.reduction_db;
         }
     }
 }

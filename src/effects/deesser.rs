@@ -34,8 +34,8 @@ impl Default for DeesserSettings {
 pub struct Deesser {
     sample_rate: f32,
     controls: [Smoother; 3],
-    /// The filter that makes the shelf, and a second high-pass that sharpens the detector's.
-    filters: [[f32; 2]; 2],
+    /// The filter that makes the shelf, a second high-pass that sharpens the detector's, and the side's shelf.
+    filters: [[f32; 2]; 3],
     /// The power of the treble and of the whole.
     powers: [f32; 2],
     /// How much of the range applies, 0 to 1.
@@ -48,12 +48,13 @@ impl Deesser {
     }
 }
 
-impl Effect<1> for Deesser {
+/// The middle of the voice works it, and its side follows.
+impl Effect<2> for Deesser {
     type Settings = DeesserSettings;
 
     fn new(sample_rate: f32) -> Self {
         let controls = [Smoother::new(0.0, sample_rate); _];
-        Self { sample_rate, controls, filters: [[0.0; 2]; 2], powers: [0.0; 2], depth: 0.0 }
+        Self { sample_rate, controls, filters: [[0.0; 2]; 3], powers: [0.0; 2], depth: 0.0 }
     }
 
     fn reset(&mut self, settings: &DeesserSettings) {
@@ -66,11 +67,11 @@ impl Effect<1> for Deesser {
         settings: &DeesserSettings,
         _: &Context,
         presence: Ramp,
-        [voice]: [&mut [f32]; 1],
+        [voice, side]: [&mut [f32]; 2],
     ) {
         let targets = self.controls(settings);
         let [corner, threshold_db, range_db] = follow_all(&mut self.controls, targets, voice.len());
-        if [self.filters.as_flattened(), &self.powers, &[self.depth], voice]
+        if [self.filters.as_flattened(), &self.powers, &[self.depth], voice, side]
             .into_iter()
             .all(is_silent)
         {
@@ -78,7 +79,7 @@ impl Effect<1> for Deesser {
         }
         let [average, attack, release] = [AVERAGE_SECONDS, ATTACK_SECONDS, RELEASE_SECONDS]
             .map(|seconds| one_pole_step(seconds, self.sample_rate));
-        for (n, sample) in voice.iter_mut().enumerate() {
+        for (n, (sample, side)) in voice.iter_mut().zip(side).enumerate() {
             let section = Section { corner: corner.at(n), damping: SQRT_2, mix: [1.0, 0.0, 0.0] };
             let [high, band, _] = section.split(&mut self.filters[0], *sample);
             let treble = section.filter(&mut self.filters[1], high);
@@ -95,7 +96,11 @@ impl Effect<1> for Deesser {
             // The shelf is written as what it takes away, so that without a dip it changes no bit.
             let dip_db = presence.at(n) * self.depth * range_db.at(n);
             let half_way = fast::exp(-0.5 * dip_db / DB_PER_NEPER);
-            *sample -= (1.0 - half_way * half_way) * high + (1.0 - half_way) * SQRT_2 * band;
+            let dip = |high: f32, band: f32| {
+                (1.0 - half_way * half_way) * high + (1.0 - half_way) * SQRT_2 * band
+            };
+            let [side_high, side_band, _] = section.split(&mut self.filters[2], *side);
+            (*sample, *side) = (*sample - dip(high, band), *side - dip(side_high, side_band));
         }
     }
 }

@@ -37,7 +37,8 @@ impl Gate {
     }
 }
 
-impl Effect<1> for Gate {
+/// The first channel, the middle of the voice, works it, and the second, the side, follows.
+impl Effect<2> for Gate {
     type Settings = GateSettings;
 
     fn new(sample_rate: f32) -> Self {
@@ -53,14 +54,14 @@ impl Effect<1> for Gate {
         settings: &GateSettings,
         _: &Context,
         presence: Ramp,
-        [voice]: [&mut [f32]; 1],
+        [voice, side]: [&mut [f32]; 2],
     ) {
         let opens_at = db_to_gain(settings.threshold_db);
         let closes_at = db_to_gain(settings.threshold_db - settings.hysteresis_db);
         let opening_step = 1.0 / (ATTACK_SECONDS * self.sample_rate);
         let closing_step = -1000.0 / (settings.release_ms * self.sample_rate);
         let full_hold = (HOLD_SECONDS * self.sample_rate) as u32;
-        for (n, sample) in voice.iter_mut().enumerate() {
+        for (n, (sample, side)) in voice.iter_mut().zip(side).enumerate() {
             let threshold = if self.is_open() { closes_at } else { opens_at };
             let passes = sample.abs() > threshold;
             self.hold_samples =
@@ -68,7 +69,8 @@ impl Effect<1> for Gate {
             let step = if self.is_open() { opening_step } else { closing_step };
             self.travel = (self.travel + step).clamp(0.0, 1.0);
             let eased = fast::ease(self.travel);
-            *sample *= blend(1.0, eased, presence.at(n));
+            let gain = blend(1.0, eased, presence.at(n));
+            (*sample, *side) = (gain * *sample, gain * *side);
         }
     }
 }

@@ -14,18 +14,27 @@ pub struct InputSettings {
     pub spill_cancel: bool,
     /// Whether the analysis after it tells the singer from an instrument.
     pub voice_focus: bool,
+    /// Whether the dry lead and its doubles take the stage too.
+    pub to_lead: bool,
     pub gain_db: f32,
     pub gate: GateSettings,
     pub compressor: CompressorSettings,
     pub deesser: DeesserSettings,
 }
 
+impl InputSettings {
+    /// The gain of a sound that the compressor leaves alone.
+    pub fn steady_gain_db(&self) -> f32 {
+        self.gain_db + if self.compressor.on { self.compressor.makeup_db } else { 0.0 }
+    }
+}
+
 /// Gain, gate, compressor and de-esser. At 0 dB with the rest switched off, it changes no bit.
 pub struct InputStage {
     gain: Smoother,
-    gate: Slot<Gate, 1>,
-    compressor: Slot<Compressor, 1>,
-    deesser: Slot<Deesser, 1>,
+    gate: Slot<Gate, 2>,
+    compressor: Slot<Compressor, 3>,
+    deesser: Slot<Deesser, 2>,
 }
 
 impl InputStage {
@@ -47,15 +56,24 @@ impl InputStage {
         self.deesser.reset(settings.deesser.on, &settings.deesser);
     }
 
-    /// Processes one chunk in place.
-    pub fn process(&mut self, settings: &InputSettings, voice: &mut [f32]) {
+    /// Processes a chunk of the voice's middle and side in place, and writes how far the compressor
+    /// has turned each sample down.
+    pub fn process(
+        &mut self,
+        settings: &InputSettings,
+        [voice, side, reduction_db]: [&mut [f32]; 3],
+    ) {
         let gain = self.gain.follow(db_to_gain(settings.gain_db), voice.len());
         if !gain.rests_at(1.0) {
-            voice.iter_mut().enumerate().for_each(|(n, sample)| *sample *= gain.at(n));
+            for channel in [&mut *voice, &mut *side] {
+                channel.iter_mut().enumerate().for_each(|(n, sample)| *sample *= gain.at(n));
+            }
         }
-        let context = &Context::default();
-        self.gate.process(settings.gate.on, &settings.gate, context, [voice]);
-        self.compressor.process(settings.compressor.on, &settings.compressor, context, [voice]);
-        self.deesser.process(settings.deesser.on, &settings.deesser, context, [voice]);
+        reduction_db.fill(0.0);
+        let (context, InputSettings { gate, compressor, deesser, .. }) =
+            (&Context::default(), settings);
+        self.gate.process(gate.on, gate, context, [voice, side]);
+        self.compressor.process(compressor.on, compressor, context, [voice, side, reduction_db]);
+        self.deesser.process(deesser.on, deesser, context, [voice, side]);
     }
 }

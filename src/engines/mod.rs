@@ -81,8 +81,8 @@ pub struct EngineInput<'a> {
     pub mono: &'a [f32],
     /// The lead, corrected if that is on, and already delayed by the latency.
     pub lead: &'a [f32],
-    /// The singers who double the lead, if there are any.
-    pub doubles: Option<[&'a [f32]; 2]>,
+    /// What goes with it on the left and the right, if anything does: its own sides, and its doubles.
+    pub lead_width: Option<[&'a [f32]; 2]>,
     /// The side-chain, in mono and not delayed. It may hold DC.
     pub sidechain: &'a [f32],
     /// The analysis of `mono` up to the last tick.
@@ -120,9 +120,9 @@ pub struct Engines {
     octave: Octave,
     synth: Synth,
     thru: Thru,
-    /// The engine that was chosen last, and the one that sounds until that has warmed up.
+    /// The engine that was chosen last, and the one, if any, that sounds until that has warmed up.
     chosen: EngineKind,
-    audible: EngineKind,
+    audible: Option<EngineKind>,
     warm_up_ticks: usize,
     warm_up_left: usize,
     switches: [Switch; EngineKind::ALL.len()],
@@ -140,7 +140,7 @@ impl Engines {
             synth: Synth::new(sample_rate, latency_samples),
             thru: Thru,
             chosen: EngineKind::default(),
-            audible: EngineKind::default(),
+            audible: None,
             warm_up_ticks: (WARM_UP_SECONDS * sample_rate) as usize / TICK,
             warm_up_left: 0,
             switches: [Switch::new(false, sample_rate); _],
@@ -153,8 +153,20 @@ impl Engines {
         for (switch, &engine) in self.switches.iter_mut().zip(EngineKind::ALL) {
             switch.reset(engine == settings.chosen);
         }
-        (self.chosen, self.audible, self.warm_up_left) = (settings.chosen, settings.chosen, 0);
+        (self.chosen, self.audible, self.warm_up_left) =
+            (settings.chosen, Some(settings.chosen), 0);
         self.reset_one(settings.chosen, settings);
+    }
+
+    /// Whether an engine other than `chosen` can still be heard.
+    pub fn has_outgoing(&self, chosen: EngineKind) -> bool {
+        let mut engines = EngineKind::ALL.iter().zip(&self.switches);
+        engines.any(|(&engine, switch)| engine != chosen && !switch.is_asleep())
+    }
+
+    /// Fades any other engine out now, without waiting for `chosen` to warm up.
+    pub fn dismiss_all_but(&mut self, chosen: EngineKind) {
+        self.audible.take_if(|audible| *audible != chosen);
     }
 
     /// Whether an engine that is running reads the analysis of the singer.
@@ -178,11 +190,11 @@ impl Engines {
             self.warm_up_left = self.warm_up_left.saturating_sub(1);
         }
         if self.warm_up_left == 0 {
-            self.audible = self.chosen;
+            self.audible = Some(self.chosen);
         }
         let len = input.mono.len();
         for (index, &engine) in EngineKind::ALL.iter().enumerate() {
-            let level = self.switches[index].follow(engine == self.audible, len);
+            let level = self.switches[index].follow(Some(engine) == self.audible, len);
             let Some(level) = level.or((engine == self.chosen).then(Ramp::default)) else {
                 continue;
             };

@@ -11,8 +11,8 @@ impl Engine for Thru {
 
     fn render(&mut self, _settings: &EngineSettings, input: &EngineInput, buses: &mut Buses) {
         buses.add_mono(LEAD_BUS, input.lead, Ramp::steady(1.0));
-        if let Some(doubles) = input.doubles {
-            buses.add_stereo(LEAD_BUS, doubles, Ramp::steady(1.0));
+        if let Some(sides) = input.lead_width {
+            buses.add_stereo(LEAD_BUS, sides, Ramp::steady(1.0));
         }
     }
 

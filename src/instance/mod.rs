@@ -182,6 +182,11 @@ impl Instance {
         self.processor.as_ref().is_some_and(|processor| processor.notes().has_sounded())
     }
 
+    /// Whether parts have sung since the last reset, but only muted ones or those that a solo silences.
+    pub fn is_silenced_by_mixer(&self) -> bool {
+        self.processor.as_ref().is_some_and(|processor| processor.mixer().has_silenced_all())
+    }
+
     /// Whether a reset would end no note and no take.
     pub fn is_idle(&self) -> bool {
         self.processor.as_ref().map(|processor| processor.notes()).is_none_or(|notes| {

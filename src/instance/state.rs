@@ -1,7 +1,7 @@
 //! The saved state: JSON, with the parameters by ID and the other fields as texts.
 //!
 //! A state is loaded whole or not at all. A release that only adds parameters keeps the format:
-//! IDs that are not known are passed over, and those that are missing take their neutral values.
+//! IDs that are not known are passed over, and those that are missing take the values that keep the sound.
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
@@ -151,13 +151,15 @@ impl State {
         view.scale = view.scale.clamp(*View::SCALES.start(), *View::SCALES.end());
         let recording = serde_json::from_str(field(RECORDING_FIELD)?)
             .map_err(|why| format!("the note recording cannot be read ({why})"))?;
-        let neutral = Settings::default();
-        let travel = |param: &Param| match values.get(param.id) {
-            Some(value) => value.travel(param).ok_or_else(|| damaged(param.id)),
-            None => Ok(param.to_travel(param.get(&neutral))),
+        let travels = |unnamed: &Settings| {
+            let travel = |param: &Param| match values.get(param.id) {
+                Some(value) => value.travel(param).ok_or_else(|| damaged(param.id)),
+                None => Ok(param.to_travel(param.get(unnamed))),
+            };
+            params::all().map(travel).collect::<Result<_, _>>()
         };
-        let travels = params::all().map(travel).collect::<Result<_, _>>()?;
-        Ok(Self { travels, view, recording, scala })
+        let state = Self { travels: travels(&Settings::default())?, view, recording, scala };
+        Ok(Self { travels: travels(&state.settings().implied())?, ..state })
     }
 
     /// The value of every parameter.

@@ -2,6 +2,7 @@ use serde_json::{Value, json};
 
 use super::*;
 use crate::params;
+use crate::presets::Preset;
 use crate::test_signals::{RATE, peak};
 
 const FIRST_STATE: &[u8] = include_bytes!("../../tests/fixtures/state-v1.json");
@@ -77,5 +78,26 @@ fn a_newer_state_outlasts_the_window_and_a_hosts_echo_but_not_an_edit_or_another
 
         let own = patch.save();
         assert!(!patch.load(&newer) && patch.load(&own) && patch.save() == own);
+    }
+}
+
+#[test]
+fn an_older_project_or_preset_sends_its_lead_through_the_input_stage_only_if_that_is_shifted() {
+    for (formant, expected) in [("0", "off"), ("2", "on")] {
+        let patch = patch(&[("lead_formant", formant)]);
+        let mut older: Value = serde_json::from_slice(&patch.save()).unwrap();
+        older["params"].as_object_mut().unwrap().remove("input_to_lead").unwrap();
+        let project = State::read(&serde_json::to_vec(&older).unwrap()).unwrap().settings();
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let read = |text: String| {
+            std::fs::write(&file, text).unwrap();
+            Preset::load(file.path()).unwrap().settings
+        };
+        let preset = read(format!("version = 1\n[parameters]\nlead_formant = {formant}"));
+        assert_eq!([project, preset].map(|it| it.get("input_to_lead").unwrap()), [expected; 2]);
+
+        // What is saved now says which it means.
+        assert_eq!(State::read(&patch.save()).unwrap().settings(), patch.settings());
+        assert_eq!(read(Preset::new("", &patch.settings()).to_toml()), patch.settings());
     }
 }

@@ -39,13 +39,13 @@ impl Heads {
 }
 
 /// One delayed signal.
-struct Line {
+struct RetunedDelay {
     history: History,
     delay_samples: usize,
     retuned: [f32; TICK],
 }
 
-impl Line {
+impl RetunedDelay {
     /// Takes in a chunk, and gives the chunk that comes out meanwhile.
     fn exchange(&mut self, input: &[f32], heads: &Heads, reach: [f32; 2]) -> &[f32] {
         let len = input.len();
@@ -75,15 +75,16 @@ pub struct Retuner {
     /// The least and the most lag that can be read.
     reach: [f32; 2],
     heads: Heads,
-    voice: Line,
-    dry: [Line; 2],
+    voice: RetunedDelay,
+    /// The side of the voice, and the left and the right dry signal.
+    others: [RetunedDelay; 3],
 }
 
 impl Retuner {
-    /// Silent delays: one for the voice on its way to the engine, and two for the dry signal.
-    pub fn new(sample_rate: f32, voice_delay_samples: usize, dry_delay_samples: usize) -> Self {
+    /// Silent delays: for the voice on its way to the engine, for its side, and for the dry signal.
+    pub fn new(sample_rate: f32, [voice_delay_samples, side, dry]: [usize; 3]) -> Self {
         let longest_lag = (1.25 * sample_rate / LOWEST_HZ) as usize + TICK;
-        let line = |delay_samples: usize| Line {
+        let delay = |delay_samples: usize| RetunedDelay {
             // The search for a splice compares two of the longest periods.
             history: History::new(delay_samples + 2 * longest_lag + TICK),
             delay_samples,
@@ -93,15 +94,15 @@ impl Retuner {
             sample_rate,
             reach: [-(voice_delay_samples.saturating_sub(TAPS) as f32), longest_lag as f32],
             heads: Heads::default(),
-            voice: line(voice_delay_samples),
-            dry: [dry_delay_samples; 2].map(line),
+            voice: delay(voice_delay_samples),
+            others: [side, dry, dry].map(delay),
         }
     }
 
     /// Falls silent.
     pub fn reset(&mut self) {
         self.heads = Heads::default();
-        self.dry.iter_mut().chain([&mut self.voice]).for_each(|line| line.history.reset());
+        self.others.iter_mut().chain([&mut self.voice]).for_each(|delay| delay.history.reset());
     }
 
     /// How long a retuned voice may trail the latency.
@@ -148,16 +149,14 @@ impl Retuner {
         }
     }
 
-    /// Takes in a chunk of the voice and of the dry input, and gives both as they come out.
-    pub fn process(&mut self, voice: &[f32], input: [&[f32]; 2]) -> (&[f32], [&[f32]; 2]) {
-        let (heads, [left, right]) = (self.heads, &mut self.dry);
-        self.heads.tick_offset += voice.len();
-        self.heads.fading.advance(voice.len());
-        let dry = [
-            left.exchange(input[0], &heads, self.reach),
-            right.exchange(input[1], &heads, self.reach),
-        ];
-        (self.voice.exchange(voice, &heads, self.reach), dry)
+    /// Takes in a chunk of the voice, its side, and the left and the right dry signal, and gives them
+    /// as they come out.
+    pub fn process(&mut self, inputs: [&[f32]; 4]) -> [&[f32]; 4] {
+        let (heads, [side, left, right]) = (self.heads, &mut self.others);
+        self.heads.tick_offset += inputs[0].len();
+        self.heads.fading.advance(inputs[0].len());
+        [(&mut self.voice, 0), (side, 1), (left, 2), (right, 3)]
+            .map(|(delay, index)| delay.exchange(inputs[index], &heads, self.reach))
     }
 }
 

@@ -8,6 +8,8 @@ use super::param::{Param, field};
 pub const INPUT: &[Param] = &[
     Param::number("input_gain", "Input Gain", field!(input.gain_db), -24.0..=24.0, Decibels)
         .help("The level at which the engine hears the voice."),
+    Param::switch("input_to_lead", "Input to Lead", field!(input.to_lead))
+        .help("Sends the dry lead and its doubles through the input stage too."),
     Param::switch("gate", "Gate", field!(input.gate.on))
         .help("Keeps room noise and spill away from the engine between phrases."),
     Param::number("gate_threshold", "Gate Threshold", field!(input.gate.threshold_db), -80.0..=0.0, Decibels)

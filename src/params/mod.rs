@@ -99,6 +99,14 @@ impl Settings {
         find(id).map(|param| param.format(param.get(self)))
     }
 
+    /// What a project or a preset with these settings means by a parameter that it does not name.
+    /// That is `init`'s value, except that a shifted lead took the input stage before it had a switch.
+    pub(crate) fn implied(&self) -> Self {
+        let mut implied = Self::default();
+        implied.input.to_lead = self.notes.lead.is_shifted();
+        implied
+    }
+
     /// Every parameter's ID.
     pub fn ids() -> impl Iterator<Item = &'static str> {
         all().map(|param| param.id)

@@ -68,7 +68,7 @@ fn the_first_state_format_is_still_read() {
         assert!((param.to_travel(found) - param.to_travel(wanted)).abs() < 1e-4, "{}", param.id);
     }
     for param in params::all().filter(|param| !is_named(param.id)) {
-        assert_eq!(param.get(&settings), param.get(&Settings::default()), "{}", param.id);
+        assert_eq!(param.get(&settings), param.get(&settings.implied()), "{}", param.id);
     }
     assert_eq!(["texture", "expression"].map(|id| settings.get(id).unwrap()), ["0 %"; 2]);
     let State { view, recording, scala, .. } = state;

@@ -45,10 +45,10 @@ pub fn write(preset: &Preset) -> String {
     file += &line("category", &preset.category);
     file += &line("description", &preset.description);
     file += "\n[parameters]\n";
-    let init = Settings::default();
+    let implied = preset.settings.implied();
     for param in params::all().filter(|param| is_in_presets(param)) {
         let text = param.format_for_storing(param.get(&preset.settings));
-        if text != param.format_for_storing(param.get(&init)) {
+        if text != param.format_for_storing(param.get(&implied)) {
             file += &line(param.id, &text);
         }
     }
@@ -76,9 +76,12 @@ pub fn parse(name: &str, bytes: &[u8]) -> Result<Preset, Fault> {
             ("category", _) => preset.category = one_line(entry.text()?),
             ("description", _) => preset.description = one_line(entry.text()?),
             ("parameters", DeValue::Table(table)) => {
-                for entry in entries(table, &source)? {
-                    set(&mut preset.settings, &entry)?;
-                }
+                let entries = entries(table, &source)?;
+                let set_all =
+                    |settings: &mut _| entries.iter().try_for_each(|entry| set(settings, entry));
+                set_all(&mut preset.settings)?;
+                preset.settings = preset.settings.implied();
+                set_all(&mut preset.settings)?;
             }
             (key, _) => {
                 let cause = format!(

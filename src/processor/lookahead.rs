@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 use super::Settings;
 use crate::dsp::{History, Switch, TICK, crossfade};
 
-/// The signals that are held back: the mono input with and without DC, the dry pair and the side-chain.
-pub const SIGNALS: usize = 5;
+/// The signals that are held back: the five that the lead takes, the mono input without DC, and the side-chain.
+pub const SIGNALS: usize = 7;
 /// Automation is held back in at most this many steps, which are shorter than its smoothing.
 const SETTINGS_STEPS: usize = 96;
 
@@ -63,12 +63,11 @@ impl Lookahead {
         self.waiting.clear();
     }
 
-    /// Starts a tick, and moves `settings` on if others are due.
-    pub fn tick(&mut self, settings: &mut Settings) {
-        if let Some((_, due)) = self.waiting.pop_front_if(|(due, _)| *due <= self.ticks) {
-            *settings = due;
-        }
+    /// Starts a tick, and gives the settings that are due at it, if any are.
+    pub fn tick(&mut self) -> Option<Settings> {
+        let due = self.waiting.pop_front_if(|(due, _)| *due <= self.ticks);
         self.ticks += 1;
+        due.map(|(_, settings)| settings)
     }
 
     /// Takes in a chunk of each signal, and gives those that come out meanwhile.

@@ -1,7 +1,7 @@
 //! The part mixer: each part's delay, pan, level, mute and solo.
 
 use crate::dsp::simd::vectorised;
-use crate::dsp::{History, Ramp, Smoother, Switch, TICK, crossfade, db_to_gain};
+use crate::dsp::{History, Ramp, Smoother, Switch, TICK, crossfade, db_to_gain, is_silent};
 use crate::engines::Buses;
 use crate::notes::PARTS;
 
@@ -72,6 +72,8 @@ pub struct Mixer {
     matrices: [[Smoother; 4]; PARTS],
     delays: [StripDelay; PARTS],
     is_awake: bool,
+    /// Which parts have brought it any sound since the last reset.
+    has_sung: [bool; PARTS],
 }
 
 impl Mixer {
@@ -83,6 +85,7 @@ impl Mixer {
             matrices: [IDENTITY.map(|gain| Smoother::new(gain, sample_rate)); _],
             delays: std::array::from_fn(|_| StripDelay::new(sample_rate)),
             is_awake: false,
+            has_sung: [false; _],
         }
     }
 
@@ -97,7 +100,13 @@ impl Mixer {
         for (part, delay_samples) in self.delay_samples().into_iter().enumerate() {
             self.delays[part].reset(delay_samples);
         }
-        self.is_awake = !settings.is_neutral();
+        (self.is_awake, self.has_sung) = (!settings.is_neutral(), [false; _]);
+    }
+
+    /// Whether parts have sung, and mutes and solos silence every one of them.
+    pub fn has_silenced_all(&self) -> bool {
+        let mut sung = (0..PARTS).filter(|&part| self.has_sung[part]).peekable();
+        sung.peek().is_some() && sung.all(|part| !self.settings.is_audible(part))
     }
 
     /// Takes the controls for a chunk, and says whether it needs the buses split. It goes to sleep only
@@ -119,6 +128,8 @@ impl Mixer {
             return;
         }
         for (part, delay_samples) in self.delay_samples().into_iter().enumerate() {
+            self.has_sung[part] = self.has_sung[part]
+                || buses.get(part).is_some_and(|sides| !sides.into_iter().all(is_silent));
             let delay = &mut self.delays[part];
             if tick_offset == 0 {
                 delay.tick(delay_samples);

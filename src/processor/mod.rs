@@ -18,7 +18,7 @@ use crate::dsp::{DcBlocker, TICK, is_silent, on_heap};
 use crate::effects::{Effects, InputStage, SpillCanceller};
 use crate::engines::{Buses, EngineInput, Engines};
 use crate::hardware::Hardware;
-use crate::lead::{Lead, LeadChunk};
+use crate::lead::{Lead, LeadChunk, LeadInput};
 use crate::notes::{Event, Notes, Transport};
 use display::ProcessorView;
 use intake::Intake;
@@ -44,8 +44,10 @@ pub struct Processor {
     latency_samples: usize,
     note_delay_samples: usize,
     engine_latency_samples: usize,
-    /// The newest settings, for all before the look-ahead, and those that have come through it.
+    /// The newest settings, for all before the look-ahead, those that have come through it, and
+    /// those in force.
     newest_settings: Settings,
+    due_settings: Option<Settings>,
     settings: Settings,
     tempo_bpm: f32,
     /// Samples since the last tick.
@@ -100,6 +102,7 @@ impl Processor {
             note_delay_samples: note_delay,
             engine_latency_samples: engine_latency,
             newest_settings: *settings,
+            due_settings: None,
             settings: *settings,
             tempo_bpm: Transport::default().tempo_bpm,
             tick_offset: 0,
@@ -139,6 +142,10 @@ impl Processor {
         &self.notes
     }
 
+    pub(crate) fn mixer(&self) -> &Mixer {
+        &self.mixer
+    }
+
     /// The delay of the output. It depends on the sample rate and on `lookahead` alone.
     pub fn latency_samples(&self) -> usize {
         self.latency_samples + self.lookahead.delay_samples(self.settings.lookahead)
@@ -161,7 +168,7 @@ impl Processor {
     /// Falls silent and ends every note. The controls jump to their settings, and randomness restarts.
     pub fn reset(&mut self) {
         self.wake_analyses(false, false);
-        self.settings = self.newest_settings;
+        (self.settings, self.due_settings) = (self.newest_settings, None);
         self.lookahead.reset(self.settings.lookahead);
         self.align_with_lookahead();
         let settings = &self.settings;
@@ -187,15 +194,31 @@ impl Processor {
         }
         self.sleep.stir();
         if settings.lookahead != self.settings.lookahead {
-            self.settings = *settings;
+            self.put_in_force(*settings);
             self.lookahead.drop_settings();
             self.align_with_lookahead();
         } else if settings.lookahead {
             self.lookahead.hold(settings);
         } else {
-            self.settings = *settings;
+            self.put_in_force(*settings);
         }
         self.newest_settings = *settings;
+    }
+
+    /// An engine that is on its way out must not be heard with the next one's notes, mix or effects.
+    /// So if any other control has moved, that waits, and the engine fades out at once.
+    fn put_in_force(&mut self, due: Settings) {
+        let Self { settings, engines, .. } = self;
+        if engines.has_outgoing(due.engines.chosen) {
+            (settings.engines.chosen, settings.lookahead) = (due.engines.chosen, due.lookahead);
+            settings.output.bypass = due.output.bypass;
+        } else {
+            *settings = due;
+        }
+        self.due_settings = (*settings != due).then(|| {
+            engines.dismiss_all_but(due.engines.chosen);
+            due
+        });
     }
 
     /// Tells the notes and the voice analysis how far behind the input the engines are.
@@ -216,8 +239,12 @@ impl Processor {
 
     /// Takes an event at the next sample. To place one inside a block, cut the block there.
     pub fn handle(&mut self, event: Event) {
-        self.sleep.stir();
-        self.notes.handle(event);
+        let is_filtered = matches!(event, Event::NoteOn { channel, key, velocity }
+            if velocity > 0.0 && self.newest_settings.notes.mts_esp && self.link.tuning.filters(channel, key));
+        if !is_filtered {
+            self.sleep.stir();
+            self.notes.handle(event);
+        }
     }
 
     /// Replaces a block of the main input with the output. For mono, pass two copies.
@@ -315,7 +342,9 @@ impl Processor {
 
     /// The control-rate work between two ticks' worth of samples.
     fn tick(&mut self) {
-        self.lookahead.tick(&mut self.settings);
+        if let Some(due) = self.lookahead.tick().or_else(|| self.due_settings.take()) {
+            self.put_in_force(due);
+        }
         if self.sleep.tick()
             && let Some(tail_samples) = self.tail_samples()
         {
@@ -382,7 +411,10 @@ impl Processor {
             self.intake.take(&newest.intake, newest.output.bypass, [left, right], sidechain);
 
         self.spill.process(mono, sidechain, tick_offset);
-        self.input.process(&newest.input, mono);
+        let [side, reduction_db] = &mut [[0.0; TICK]; 2];
+        let (side, reduction_db) = (&mut side[..len], &mut reduction_db[..len]);
+        (0..len).for_each(|n| side[n] = 0.5 * (input[0][n] - input[1][n]));
+        self.input.process(&newest.input, [mono, side, reduction_db]);
         self.hardware.convert_in(&newest.hardware, mono);
         let without_dc = &mut [0.0; TICK][..len];
         without_dc.copy_from_slice(mono);
@@ -391,8 +423,8 @@ impl Processor {
             self.singer.push(without_dc);
         }
 
-        let signals = [mono, without_dc, input[0], input[1], sidechain];
-        let [lead, mono, dry_left, dry_right, sidechain] =
+        let signals = [mono, without_dc, input[0], input[1], side, reduction_db, sidechain];
+        let [lead, mono, dry_left, dry_right, side, reduction_db, sidechain] =
             self.lookahead.exchange(settings.lookahead, signals);
         if self.listener_awake {
             self.listener.push(match settings.listener.input {
@@ -408,18 +440,21 @@ impl Processor {
         let engine_input = EngineInput {
             mono,
             lead,
-            doubles: None,
+            lead_width: None,
             sidechain,
             singer,
             voices,
             reference_hz,
             tick_offset,
         };
-        let LeadChunk { mono: lead, doubles, dry } =
-            self.lead.process(settings.lead(), &engine_input, [dry_left, dry_right]);
+        let LeadChunk { mono: lead, width: lead_width, dry } = self.lead.process(
+            settings.lead(),
+            &engine_input,
+            LeadInput { dry: [dry_left, dry_right], side, reduction_db },
+        );
         self.engines.render(
             &settings.engines,
-            &EngineInput { lead, doubles, ..engine_input },
+            &EngineInput { lead, lead_width, ..engine_input },
             &mut self.buses,
         );
         self.mixer.process(&mut self.buses, tick_offset, len);

@@ -7,7 +7,7 @@ use crate::analysis::listener::{ListenTo, ListenerSettings};
 use crate::effects::{EffectSettings, InputSettings};
 use crate::engines::vocoder::Carrier;
 use crate::engines::{EngineKind, EngineSettings};
-use crate::hardware::HardwareSettings;
+use crate::hardware::{Device, HardwareSettings};
 use crate::lead::LeadControls;
 use crate::notes::{NoteSettings, Source};
 
@@ -30,7 +30,8 @@ impl Settings {
     /// The controls of the lead.
     pub(crate) fn lead(&self) -> LeadControls<'_> {
         let (lead, choir) = (&self.notes.lead, &self.engines.harmonizer.choir);
-        LeadControls { lead, choir, bypass: self.output.bypass }
+        let has_device = self.hardware.device != Device::Off;
+        LeadControls { lead, choir, input: &self.input, has_device, bypass: self.output.bypass }
     }
 
     /// Whether the wet sound depends on the main input.

@@ -36,6 +36,13 @@ impl TuningFeed {
         Self { shared, client: Client::connect(&mts_esp::library_path()), ..Self::default() }
     }
 
+    /// Whether a running master keeps a key from sounding on a channel.
+    pub fn filters(&self, channel: u8, key: u8) -> bool {
+        self.client
+            .as_ref()
+            .is_some_and(|client| client.has_master() && client.filters(channel, key))
+    }
+
     /// The tuning at this moment: a running master's if it is followed, or else that of the files.
     pub fn table(&mut self, follows_master: bool) -> Option<&TuningTable> {
         if let Some((edition, table)) = self.shared.table_since(self.edition) {

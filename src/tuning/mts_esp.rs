@@ -11,7 +11,7 @@ use libloading::Library;
 
 use crate::music::TuningTable;
 
-/// Asks for the tuning that holds for all MIDI channels.
+/// Asks whether a key is filtered on any MIDI channel.
 const ANY_CHANNEL: i8 = -1;
 
 /// Where MTS-ESP's installers put the library.
@@ -34,7 +34,7 @@ pub struct Client {
     deregister: extern "C" fn(),
     /// The library's 128 frequencies.
     frequencies: NonNull<f64>,
-    /// Their bits at the last look, with zero for a key that the master leaves out, and the table of those.
+    /// Their bits at the last look, with zero for a key that the master filters on every channel, and the table of those.
     seen: [u64; 128],
     table: TuningTable,
     /// Keeps all the pointers above alive.
@@ -72,13 +72,20 @@ impl Client {
         (self.has_master)()
     }
 
+    /// Whether the master keeps a key from sounding on a channel.
+    pub fn filters(&self, channel: u8, key: u8) -> bool {
+        channel < 16 && key < 128 && (self.should_filter)(key as c_char, channel as i8)
+    }
+
     /// The master's tuning as it is now.
     pub fn table(&mut self) -> &TuningTable {
         let now = std::array::from_fn(|key| {
             // SAFETY: The table has a frequency for each key. The master may be writing it, which
             // the protocol allows: each is one aligned word, and the next block sees the rest.
             let hz = unsafe { self.frequencies.add(key).read_volatile() };
-            if (self.should_filter)(key as c_char, ANY_CHANNEL) { 0 } else { hz.to_bits() }
+            let is_left_out =
+                (ANY_CHANNEL..16).all(|channel| (self.should_filter)(key as c_char, channel));
+            if is_left_out { 0 } else { hz.to_bits() }
         });
         if std::mem::replace(&mut self.seen, now) != now {
             let pitch = |key: u8| TuningTable::pitch_of_hz(f64::from_bits(now[usize::from(key)]));

@@ -46,8 +46,8 @@ impl Master {
         self.function::<extern "C" fn(bool)>("mock_run_master")(runs);
     }
 
-    fn tune(&self, key: u8, hz: f64, is_filtered: bool) {
-        self.function::<extern "C" fn(u8, f64, bool)>("mock_tune")(key, hz, is_filtered);
+    fn tune(&self, key: u8, hz: f64, filtered_channels: u16) {
+        self.function::<extern "C" fn(u8, f64, u16)>("mock_tune")(key, hz, filtered_channels);
     }
 }
 
@@ -80,9 +80,9 @@ fn a_held_note_follows_a_master_while_it_runs_and_the_files_while_it_does_not() 
         assert!(cents(found, hz).abs() < 0.5, "{found} Hz, not {hz}");
     };
 
-    master.tune(69, 450.0, false);
-    master.tune(70, 470.0, true);
-    master.tune(71, f64::NAN, false);
+    master.tune(69, 450.0, 0);
+    master.tune(70, 470.0, u16::MAX);
+    master.tune(71, f64::NAN, 0);
     master.run(true);
     strike(&mut processor, 69);
     assert_hz(&mut processor, 432.0);
@@ -91,12 +91,17 @@ fn a_held_note_follows_a_master_while_it_runs_and_the_files_while_it_does_not() 
     processor.set_settings(&settings);
     editor.tuning.replace(ScalaFiles::of_equal_steps(200.0));
     assert_hz(&mut processor, 450.0);
-    master.tune(69, 425.0, false);
+    master.tune(69, 425.0, 0);
     assert_hz(&mut processor, 425.0);
     for silent in [70, 71] {
         strike(&mut processor, silent);
         assert_eq!(peak(&listen(&mut processor)), 0.0);
     }
+    master.tune(72, 520.0, 0b1);
+    strike(&mut processor, 72);
+    assert_eq!(peak(&listen(&mut processor)), 0.0);
+    processor.handle(Event::NoteOn { channel: 1, key: 72, velocity: 1.0 });
+    assert_hz(&mut processor, 520.0);
     strike(&mut processor, 69);
     master.run(false);
     assert_hz(&mut processor, 432.0 * 0.75_f32.exp2());

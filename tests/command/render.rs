@@ -149,3 +149,41 @@ fn a_mistake_is_named_with_what_would_be_valid() {
     studio.refuses("render voice.wav -o absent/out.wav", &["there is no folder absent"]);
     assert_eq!(studio.files(), ["chord.mid", "voice.wav"]);
 }
+
+#[test]
+fn mutes_and_solos_are_named_only_when_they_silence_every_part_that_sings() {
+    let studio = Studio::new();
+    studio.write_audio("voice.wav", RATE, &[&vowel(220.0, 0.5, RATE)]);
+    studio.write_chord("chord.mid", &[60, 64], 0, Some(400));
+    for (options, cause) in [
+        ("-p thirds -s part3_solo=on", Some("part3_solo")),
+        ("-p thirds -s part1_mute=on", Some("part1_mute")),
+        ("-p sub-octave -s part2_solo=on", Some("part2_solo")),
+        ("-m chord.mid -s part1_mute=on -s part2_mute=on", Some("part1_mute and part2_mute")),
+        ("-m chord.mid -s part1_mute=on", None),
+        ("-p thirds -s part2_mute=on", None),
+        ("-p gentle-tune -s part1_mute=on", None),
+    ] {
+        let warnings = studio.render(&format!("voice.wav {options}")).1.err;
+        let named = warnings.lines().find_map(|line| Some(line.split_once("silenced by ")?.1));
+        assert_eq!(named, cause, "{options}");
+    }
+}
+
+#[test]
+fn a_microphone_on_one_channel_is_named_until_that_channel_is_taken() {
+    let (studio, voice) = (Studio::new(), vowel(220.0, 0.3, RATE));
+    studio.write_audio("right.wav", RATE, &[&noise(1, 1e-4, voice.len()), &voice]);
+    studio.write_audio("both.wav", RATE, &[&voice, &voice]);
+    for (options, is_named) in [
+        ("right.wav", true),
+        ("right.wav -s input_channel=left", true),
+        ("right.wav -s input_channel=right", false),
+        ("right.wav --input-channel 2", false),
+        ("both.wav", false),
+    ] {
+        let warnings = studio.render(&format!("{options} -p thirds")).1.err;
+        let advice = "only its right channel has sound; take that alone with --input-channel 2";
+        assert_eq!(warnings.contains(advice), is_named, "{options}: {warnings}");
+    }
+}

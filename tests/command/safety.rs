@@ -29,6 +29,16 @@ fn no_input_is_ever_overwritten() {
     ] {
         studio.refuses(arguments, &["would overwrite voice.wav"]);
     }
+    let scale = "Equal\n1\n100.0\n";
+    for (name, options) in [
+        ("a.scl", "--scl a.scl -o a.scl"),
+        ("a.kbm", "--kbm a.kbm -o ./a.kbm"),
+        ("lead.wav", "--scl lead.wav -o out.wav --stems ."),
+    ] {
+        studio.write(name, scale);
+        studio.refuses(&format!("render voice.wav {options}"), &["would overwrite", name]);
+        assert_eq!(studio.read(name), scale.as_bytes());
+    }
     #[cfg(unix)]
     {
         std::os::unix::fs::symlink("voice.wav", studio.path("soft.wav")).unwrap();

@@ -163,6 +163,44 @@ fn bypass_and_changes_of_engine_do_not_click() {
 }
 
 #[test]
+fn an_engine_that_is_left_is_not_heard_with_the_next_ones_notes_or_mix() {
+    for lookahead in ["off", "on"] {
+        for (unheard, next) in [("notes=scale", "notes=midi"), ("mix=0", "mix=100")] {
+            let take =
+                Take::silent(&format!("engine=synth lookahead={lookahead} {unheard}"), 0.5, RATE)
+                    .keys(&[55, 60, 64], 0.0, 0.5);
+            assert!(peak(&take.clone().change(0.2, next).bounce().left) > 0.1);
+            for engine in ["harmonizer", "vocoder", "thru"] {
+                let left = take.clone().change(0.2, &format!("engine={engine} {next}")).bounce();
+                assert!(db(peak(&left.left)) < -80.0, "{engine} {next}");
+            }
+        }
+    }
+}
+
+#[test]
+fn stepping_the_devices_gain_or_the_vocoders_method_does_not_click() {
+    let voice = sine(220.0, 0.3, 1.2, RATE);
+    for (patch, id, values) in [
+        ("hardware=custom", "custom_gain", ["40", "0"]),
+        ("hardware=custom engine=additive", "custom_gain", ["40", "0"]),
+        ("custom_gain=40 engine=additive", "hardware", ["custom", "off"]),
+        ("engine=vocoder wave=sine", "vocoder_method", ["bands", "multiply"]),
+    ] {
+        for [from, to] in [values, [values[1], values[0]]] {
+            let take =
+                Take::new(&format!("{patch} {id}={from}"), &voice).keys(&[55, 60, 64], 0.0, 1.2);
+            let take = take.change(0.5, &format!("{id}={to}"));
+            let bounce = take.bounce();
+            let corner = |from, to| sharpest_corner(bounce.between(from, to));
+            let excess_db = db(corner(0.49, 0.8) / corner(0.3, 0.49).max(corner(0.8, 1.15)));
+            assert!(excess_db < 6.0, "{patch} {id}={to}: {excess_db} dB");
+            assert!(bounce == take.block(37).bounce());
+        }
+    }
+}
+
+#[test]
 fn the_sound_has_died_away_when_the_tail_ends() {
     for engine in ENGINES {
         for extras in ["release=300", EVERYTHING] {

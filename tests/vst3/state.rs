@@ -166,10 +166,14 @@ proptest! {
         let params = state["params"].take().to_string();
         let params = with_numbers_replaced(&params.replace("32\"", "#\""), &in_params);
         state["params"] = serde_json::from_str(&params.replace("#\"", "32\"")).unwrap_or_default();
-        load(&host, &serde_json::to_vec(&state).unwrap());
+        let bytes = serde_json::to_vec(&state).unwrap();
+        let is_loaded = load(&host, &bytes);
 
         let after = save(&host);
-        if after == before {
+        if !is_loaded {
+            let is_newer = serde_json::from_str(&recording)
+                .is_ok_and(|recording: Value| recording["version"].as_u64() > Some(2));
+            prop_assert_eq!(after, if is_newer { bytes } else { before });
             prop_assert!(!in_recording.is_empty() || !in_params.is_empty());
             return Ok(());
         }

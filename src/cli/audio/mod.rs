@@ -28,6 +28,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 
 use super::{cannot_read, check_length};
+use crate::choice::Choice;
 use crate::processor::Processor;
 use crate::processor::intake::Channel;
 use polarity::Polarity;
@@ -70,6 +71,8 @@ struct Stereo {
     most_channels: usize,
     bad_samples: u64,
     polarity: Polarity,
+    /// The energy of the left and the right channel that were handed on.
+    energies: [f64; 2],
 }
 
 impl Stereo {
@@ -92,11 +95,13 @@ impl Stereo {
             self.samples.chunks_exact(channels).for_each(|frame| self.polarity.add(frame, rate));
         }
         frames.extend(self.samples.chunks_exact(channels).map(|frame| {
-            match (self.only_channel, frame) {
+            let sides = match (self.only_channel, frame) {
                 (Some(_), _) => [frame[channel - 1]; 2],
                 (None, &[left, right]) => [left, right],
                 (None, _) => [frame.iter().sum::<f32>() / channels as f32; 2],
-            }
+            };
+            (0..2).for_each(|side| self.energies[side] += f64::from(sides[side]).powi(2));
+            sides
         }));
         Ok(true)
     }
@@ -125,6 +130,7 @@ impl AudioReader {
                 most_channels: 0,
                 bad_samples: 0,
                 polarity: Polarity::default(),
+                energies: [0.0; 2],
             },
             resampled: None,
             ready: VecDeque::new(),
@@ -172,6 +178,18 @@ impl AudioReader {
         (is_summed && self.file.polarity.is_opposed()).then(|| {
             let cause = "its channels cancel when summed, as if one had its polarity inverted";
             format!("{}: {cause}; {cure}", self.path.display())
+        })
+    }
+
+    /// A warning if just one of two channels has sound, unless `chosen` takes that one.
+    pub fn lone_channel(&self, chosen: Channel) -> Option<String> {
+        /// An input with nothing plugged in has less than this share (-30 dB) of the other's energy.
+        const UNUSED_SHARE: f64 = 1e-3;
+        let [left, right] = self.file.energies;
+        let (lone, number) = if left > right { (Channel::Left, 1) } else { (Channel::Right, 2) };
+        (left.min(right) < UNUSED_SHARE * left.max(right) && chosen != lone).then(|| {
+            let (path, side) = (self.path.display(), lone.name());
+            format!("{path}: only its {side} channel has sound; take that alone with --input-channel {number}")
         })
     }
 

@@ -42,6 +42,20 @@ pub fn on_inputs(
         };
         warnings.push(format!("notes={} had nothing to play: {cause}", source.name()));
     }
+    if instance.is_silenced_by_mixer() && !settings.output.bypass {
+        let strips = (1..).zip(settings.mixer.strips);
+        let causes = strips.flat_map(|(part, strip)| {
+            let switches = [(strip.mute, "mute"), (strip.solo, "solo")];
+            switches
+                .into_iter()
+                .filter(|it| it.0)
+                .map(move |(_, name)| format!("part{part}_{name}"))
+        });
+        warnings.push(format!(
+            "every part that sang was silenced by {}",
+            Vec::from_iter(causes).join(" and ")
+        ));
+    }
     if plays_sidechain && !has_sidechain {
         let id = if engine == EngineKind::Vocoder { "carrier" } else { "additive_keys" };
         warnings.push(format!("{id}=sidechain had nothing to hear: give --sidechain FILE"));
@@ -77,16 +91,19 @@ pub fn on_inputs(
     warnings
 }
 
-/// Which of the files that were heard lost their sound in the sum of their channels.
-pub fn on_polarity(bounce: &Bounce, settings: &Settings) -> impl Iterator<Item = String> {
+/// Which of the files that were heard lost their sound in the sum of their channels, or have it in only one.
+pub fn on_channels(bounce: &Bounce, settings: &Settings) -> impl Iterator<Item = String> {
     let IntakeSettings { main, sidechain } = settings.intake;
     let heard = [
         (&bounce.input, settings.hears_main(), main, TAKE_ONE_CHANNEL),
         (&bounce.sidechain, settings.hears_sidechain(), sidechain, "set sidechain_channel=left"),
     ];
-    heard.into_iter().filter_map(|(file, is_heard, chosen, cure)| {
-        file.as_ref().filter(|_| is_heard && !settings.output.bypass)?.cancellation(chosen, cure)
-    })
+    let is_heard = |is_used: bool| is_used && !settings.output.bypass;
+    let lopsided = bounce.input.as_ref().filter(|_| is_heard(settings.hears_main()));
+    let cancelled = heard.map(|(file, is_used, chosen, cure)| {
+        file.as_ref().filter(|_| is_heard(is_used))?.cancellation(chosen, cure)
+    });
+    cancelled.into_iter().chain([lopsided.and_then(|file| file.lone_channel(main))]).flatten()
 }
 
 /// Whether the output is silent or too loud.

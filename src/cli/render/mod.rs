@@ -83,7 +83,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut preset = arguments.patch.load()?;
     let Arguments { input, sidechain, output, .. } = arguments;
     let midi = &arguments.midi.clone().or(arguments.recording.clone());
-    check_output(output, "wav", [input, sidechain, midi, &preset.path].map(Option::as_deref))?;
+    let mut files_in_use = Vec::from([input, sidechain, midi, &preset.path].map(Option::as_deref));
+    files_in_use.extend(arguments.scala.paths());
+    check_output(output, "wav", files_in_use.clone())?;
     ensure!(
         input.is_some() || preset.settings.engines.chosen == EngineKind::Synth,
         "there is no input file, and only `--set engine=synth` plays without one"
@@ -120,9 +122,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     };
 
     let progress = Progress::begin(seconds)?;
-    let files_in_use =
-        [&arguments.input, &arguments.sidechain, midi, &preset.path].map(Option::as_deref);
-    let files_in_use = [&files_in_use[..], &[Some(output)]].concat();
+    files_in_use.push(Some(output));
     let create = |folder| StemFiles::create(folder, rate, arguments.bits, &files_in_use);
     let mut stems = arguments.stems.as_deref().map(create).transpose()?;
     let mut writer =
@@ -132,7 +132,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         stems.as_mut().zip(stem_frames).map_or(Ok(()), |(files, frames)| files.write(frame, frames))
     })?;
     warnings.extend(bounce.input.iter().chain(&bounce.sidechain).flat_map(AudioReader::warnings));
-    warnings.extend(advice::on_polarity(&bounce, &preset.settings));
+    warnings.extend(advice::on_channels(&bounce, &preset.settings));
     warnings.extend(advice::on_inputs(arguments, &preset.settings, &bounce.instance, &outcome));
     warnings.extend(advice::on_level(&writer, arguments.bits));
     warnings.extend(stems.iter().flat_map(StemFiles::warnings));

@@ -160,7 +160,7 @@ impl Page {
         };
         match self {
             Self::Input => vec![
-                Cluster::new("Input", &["input_gain", "input_channel"])
+                Cluster::new("Input", &["input_gain", "input_channel", "input_to_lead"])
                     .picture(Picture::InputMeters),
                 Cluster::new("Side-chain", &["sidechain_channel"]),
                 Cluster::group("Microphone"),
