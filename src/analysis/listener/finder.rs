@@ -1,7 +1,7 @@
 //! What the listener gives each method, and asks of it.
 
 use super::resampled_input::REMEMBERED_SAMPLES;
-use super::{HeardFrame, ListenerSettings, Method, Texture};
+use super::{HeardFrame, ListenerSettings, Method, Polyphony};
 use crate::dsp::simd::dot;
 
 /// The sound and the settings from which one frame is worked out.
@@ -9,7 +9,7 @@ pub struct FinderInput {
     /// The newest sound at the listener's rate, oldest first.
     pub sound: Box<[f32]>,
     pub method: Method,
-    pub texture: Texture,
+    pub polyphony: Polyphony,
     pub reference_hz: f32,
     /// The time from one frame to the next.
     pub frame_seconds: f32,
@@ -19,15 +19,15 @@ pub struct FinderInput {
 impl FinderInput {
     /// A silent scene.
     pub fn new(frame_seconds: f32) -> Self {
-        let ListenerSettings { method, texture, sensitivity, .. } = ListenerSettings::default();
+        let ListenerSettings { method, polyphony, sensitivity, .. } = ListenerSettings::default();
         let sound = vec![0.0; REMEMBERED_SAMPLES].into();
-        Self { sound, method, texture, reference_hz: 440.0, frame_seconds, sensitivity }
+        Self { sound, method, polyphony, reference_hz: 440.0, frame_seconds, sensitivity }
     }
 
     /// Takes a new snapshot.
     pub fn set(&mut self, sound: &[f32], settings: &ListenerSettings, reference_hz: f32) {
         self.sound.copy_from_slice(sound);
-        (self.method, self.texture) = (settings.method, settings.texture);
+        (self.method, self.polyphony) = (settings.method, settings.polyphony);
         (self.sensitivity, self.reference_hz) = (settings.sensitivity, reference_hz);
     }
 

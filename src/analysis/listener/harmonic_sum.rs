@@ -4,7 +4,7 @@
 use super::finder::{Finder, FinderInput, largest};
 use super::resampled_input::LISTENER_RATE;
 use super::spectrum::Spectrum;
-use super::{HeardFrame, HeardPitch, Texture};
+use super::{HeardFrame, HeardPitch, Polyphony};
 use crate::dsp::window::hann;
 use crate::music::key_to_hz;
 
@@ -118,7 +118,7 @@ impl HarmonicSum {
         } else {
             self.total_salience * ((1.0 + 1.0 / count).powf(POLYPHONY_EXPONENT) - 1.0)
         };
-        self.finished = salience <= needed || scene.texture == Texture::Single;
+        self.finished = salience <= needed || scene.polyphony == Polyphony::Single;
         if salience > needed {
             self.total_salience += salience;
             self.take(candidate_hz(index));

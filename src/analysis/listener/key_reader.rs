@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::finder::{Finder, FinderInput};
 use super::resampled_input::LISTENER_RATE;
 use super::spectrum::Spectrum;
-use super::{HeardFrame, HeardPitch, MOST_PITCHES, Texture};
+use super::{HeardFrame, HeardPitch, MOST_PITCHES, Polyphony};
 use crate::music::key_to_hz;
 
 /// As long as the device's 4,096 samples at 44.1 kHz, to 0.2 %.
@@ -42,7 +42,7 @@ impl KeyReader {
     fn read_keys(&mut self, scene: &FinderInput) {
         let threshold = THRESHOLD * scene.strictness(SENSITIVITY_REACH);
         self.down = HeardFrame::default();
-        let most = if scene.texture == Texture::Single { 1 } else { MOST_PITCHES };
+        let most = if scene.polyphony == Polyphony::Single { 1 } else { MOST_PITCHES };
         for (_, pitch) in keys_down(&self.spectrum, scene.reference_hz, threshold).take(most) {
             self.down.add(pitch);
         }

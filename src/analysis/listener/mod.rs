@@ -64,7 +64,7 @@ choice! {
 
 choice! {
     /// How many notes the listener expects at once.
-    pub enum Texture {
+    pub enum Polyphony {
         /// Several.
         Chords = "chords",
         /// One.
@@ -86,7 +86,7 @@ choice! {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ListenerSettings {
     pub method: Method,
-    pub texture: Texture,
+    pub polyphony: Polyphony,
     pub input: ListenTo,
     /// How readily a quiet or doubtful note counts, 0 to 1.
     pub sensitivity: f32,
@@ -96,7 +96,7 @@ impl Default for ListenerSettings {
     fn default() -> Self {
         Self {
             method: Method::default(),
-            texture: Texture::default(),
+            polyphony: Polyphony::default(),
             input: ListenTo::default(),
             sensitivity: 0.5,
         }
@@ -156,8 +156,8 @@ pub struct Listener {
     finders: [Box<dyn Finder>; Method::ALL.len()],
     /// The sound and the settings as they were when work on the coming frame began.
     scene: FinderInput,
-    /// The method and texture at work; none during silence.
-    at_work: Option<(Method, Texture)>,
+    /// The method and polyphony at work; none during silence.
+    at_work: Option<(Method, Polyphony)>,
     ticks_per_frame: usize,
     ticks_done: usize,
     tick_seconds: f32,
@@ -165,7 +165,7 @@ pub struct Listener {
 }
 
 /// The choice of method that uses the singer's pitch tracker.
-const SINGLE: (Method, Texture) = (Method::Descant, Texture::Single);
+const SINGLE: (Method, Polyphony) = (Method::Descant, Polyphony::Single);
 
 impl Listener {
     /// A listener that has heard nothing.
@@ -239,7 +239,7 @@ impl Listener {
     }
 
     fn begin_frame(&mut self, settings: &ListenerSettings, reference_hz: f32, gate: f32) {
-        let chosen = (settings.method, settings.texture);
+        let chosen = (settings.method, settings.polyphony);
         if chosen == SINGLE {
             if self.at_work.replace(SINGLE) != Some(SINGLE) {
                 self.single.reset();

@@ -6,7 +6,7 @@ use std::f32::consts::PI;
 use super::finder::{Finder, FinderInput, largest};
 use super::resampled_input::LISTENER_RATE;
 use super::spectrum::Spectrum;
-use super::{HeardFrame, HeardPitch, MOST_PITCHES, Texture};
+use super::{HeardFrame, HeardPitch, MOST_PITCHES, Polyphony};
 use crate::dsp::simd::dot;
 use crate::dsp::window::hann;
 use crate::music::key_to_hz;
@@ -129,7 +129,7 @@ impl Finder for Nmf {
         let threshold = THRESHOLD * scene.strictness(SENSITIVITY_REACH) * frame.level;
         let mut levels: [f32; NOTES] =
             std::array::from_fn(|note| self.scale * self.activations[note]);
-        for _ in 0..if scene.texture == Texture::Single { 1 } else { MOST_PITCHES } {
+        for _ in 0..if scene.polyphony == Polyphony::Single { 1 } else { MOST_PITCHES } {
             let (note, level) = largest(levels);
             if level > threshold {
                 let key_hz = key_to_hz((LOWEST_KEY + note) as f32, scene.reference_hz);

@@ -13,8 +13,8 @@ const A_MINOR: [u8; 3] = [57, 60, 64];
 /// A frame, and when it came out.
 type Timed = (f32, HeardFrame);
 
-fn by(method: Method, texture: Texture) -> ListenerSettings {
-    ListenerSettings { method, texture, ..ListenerSettings::default() }
+fn by(method: Method, polyphony: Polyphony) -> ListenerSettings {
+    ListenerSettings { method, polyphony, ..ListenerSettings::default() }
 }
 
 /// A plucked string, simpler than any that the network was trained on.
@@ -225,7 +225,7 @@ fn noise_and_a_constant_offset_are_no_notes() {
 fn every_method_reads_a4_within_10_hz_and_lets_go_of_it() {
     for &method in Method::ALL {
         let sound = [string(440.0, 0.5, RATE), vec![0.0; samples(0.4, RATE)]].concat();
-        let frames = hear(&sound, by(method, Texture::Single));
+        let frames = hear(&sound, by(method, Polyphony::Single));
         let held: Vec<Timed> =
             frames.iter().copied().filter(|(seconds, _)| *seconds < 0.5).collect();
         for frame in settled(&held) {
@@ -245,7 +245,7 @@ fn the_efm32s_chord_is_read_within_10_hz() {
     let played = [65.0, 164.0, 196.0];
     let sound = sum(&played.map(|hz| string(hz, 0.6, RATE)));
     for method in [Method::Descant, Method::HarmonicSum, Method::Nmf] {
-        let frames = hear(&sound, by(method, Texture::Chords));
+        let frames = hear(&sound, by(method, Polyphony::Chords));
         let is_right = |frame: &&HeardFrame| {
             played.iter().all(|hz| frame.pitches().iter().any(|pitch| (pitch.hz - hz).abs() < 10.0))
         };
@@ -258,7 +258,7 @@ fn the_efm32s_chord_is_read_within_10_hz() {
 fn the_efm32s_methods_go_from_sound_to_light_within_60_ms() {
     let sound = [vec![0.0; samples(0.1, RATE)], chord(&[57], 0.2)].concat();
     for method in [Method::Yin, Method::HarmonicSum, Method::Nmf] {
-        let (seconds, _) = first_with(&hear(&sound, by(method, Texture::Single)), &[57]);
+        let (seconds, _) = first_with(&hear(&sound, by(method, Polyphony::Single)), &[57]);
         assert!((0.1..0.16).contains(&seconds), "{method:?} at {seconds} s");
     }
 }
@@ -273,13 +273,13 @@ fn the_key_reader_finds_five_chords_of_four_or_five_notes_with_no_miss() {
         &[74, 78, 81, 86, 93],
     ];
     for played in chords {
-        assert_holds(&hear(&sines(played, 0.03), by(Method::Peaks, Texture::Chords)), played);
+        assert_holds(&hear(&sines(played, 0.03), by(Method::Peaks, Polyphony::Chords)), played);
     }
 }
 
 #[test]
 fn the_key_reader_has_the_myrios_range_threshold_and_blocks() {
-    let peaks = by(Method::Peaks, Texture::Chords);
+    let peaks = by(Method::Peaks, Polyphony::Chords);
     assert_holds(&hear(&sines(&[55, 95], 0.03), peaks), &[]);
     // A4 lies 0.08 of a bin from one, so it reads at 0.92 of its amplitude, against 0.00745.
     assert_holds(&hear(&sines(&[69], 0.007), peaks), &[]);
@@ -297,11 +297,11 @@ fn the_key_reader_has_the_myrios_range_threshold_and_blocks() {
 fn methods_can_be_switched_while_a_note_sounds() {
     let (mut listener, sound) = (Listener::new(RATE), string(key_hz(69_u8), 0.4, RATE));
     for &method in Method::ALL.iter().chain(Method::ALL) {
-        for &texture in Texture::ALL {
-            let frames = run(&mut listener, &sound, by(method, texture), 440.0);
+        for &polyphony in Polyphony::ALL {
+            let frames = run(&mut listener, &sound, by(method, polyphony), 440.0);
             assert!(
                 settled(&frames).all(|frame| keys(frame).contains(&69)),
-                "{method:?}, {texture:?}"
+                "{method:?}, {polyphony:?}"
             );
         }
     }
@@ -311,10 +311,10 @@ fn methods_can_be_switched_while_a_note_sounds() {
 fn frames_are_the_same_after_a_reset_and_however_the_sound_is_cut() {
     let sound = [chord(&A_MINOR, 0.2), noise(1, 16.0, 4000), chord(&OPEN_G_SEVENTH, 0.2)].concat();
     let mut listener = Listener::new(RATE);
-    for (&method, &texture) in
-        Method::ALL.iter().flat_map(|m| Texture::ALL.iter().map(move |t| (m, t)))
+    for (&method, &polyphony) in
+        Method::ALL.iter().flat_map(|m| Polyphony::ALL.iter().map(move |t| (m, t)))
     {
-        let settings = by(method, texture);
+        let settings = by(method, polyphony);
         run(&mut listener, &sound[..7000], settings, 440.0);
         listener.reset();
         let mut expected = hear(&sound, settings).into_iter();

@@ -6,7 +6,7 @@ use std::fmt;
 use serde_json::{Value, json};
 
 use crate::analysis::key::{Evidence, FoundKey, PlayedNotes, SungNote, SungNotes};
-use crate::analysis::listener::{HeardFrame, Texture};
+use crate::analysis::listener::{HeardFrame, Polyphony};
 use crate::choice::Choice;
 use crate::music::{KeySet, PitchClass, hz_to_key, key_to_hz};
 
@@ -17,7 +17,7 @@ const CLIMBING_STEPS: usize = 20;
 
 /// Gathers the pitches of a take, since its notes cannot be named until its tuning is known.
 pub struct TakePitches {
-    texture: Texture,
+    polyphony: Polyphony,
     reference_hz: f32,
     melody: SungNotes,
     /// The notes of a melody, or each pitch of each frame of chords.
@@ -27,16 +27,16 @@ pub struct TakePitches {
 }
 
 impl TakePitches {
-    pub fn new(texture: Texture, reference_hz: f32) -> Self {
+    pub fn new(polyphony: Polyphony, reference_hz: f32) -> Self {
         let (melody, notes, frames) = Default::default();
-        Self { texture, reference_hz, melody, notes, frames }
+        Self { polyphony, reference_hz, melody, notes, frames }
     }
 
     /// Takes a frame that comes `seconds` after the last.
     pub fn add(&mut self, frame: &HeardFrame, seconds: f32) {
         let mut pitches =
             frame.pitches().iter().map(|pitch| hz_to_key(pitch.hz, self.reference_hz));
-        if self.texture == Texture::Single {
+        if self.polyphony == Polyphony::Single {
             self.notes.extend(self.melody.follow(pitches.next(), seconds));
         } else {
             self.frames.push((seconds, pitches.len()));

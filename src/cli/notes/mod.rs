@@ -14,7 +14,7 @@ use super::audio::{AudioReader, TAKE_ONE_CHANNEL};
 use super::console::{self, Progress};
 use super::patch::Patch;
 use super::{TEMPOS_BPM, cannot_write, check_output, number_in};
-use crate::analysis::listener::{HeardFrame, Listener, Method, Texture};
+use crate::analysis::listener::{HeardFrame, Listener, Method, Polyphony};
 use crate::analysis::note_tracker::NoteTracker;
 use crate::choice::Choice;
 use crate::dsp::TICK;
@@ -61,7 +61,8 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let preset = arguments.patch.load()?;
     let mut settings = preset.settings;
-    settings.listener.texture = if arguments.poly { Texture::Chords } else { Texture::Single };
+    settings.listener.polyphony =
+        if arguments.poly { Polyphony::Chords } else { Polyphony::Single };
     if let Some(method) = &arguments.method {
         settings.set("method", method)?;
     }
@@ -108,8 +109,8 @@ fn listen(
 ) -> Result<(Transcript, KeyAndTuning)> {
     let (rate, reference_hz) = (f64::from(input.rate()), settings.notes.reference_hz);
     let (mut listener, mut tracker) = (Listener::new(rate as f32), NoteTracker::new());
-    let mut transcript = Transcript::new(settings.listener.texture);
-    let mut pitches = TakePitches::new(settings.listener.texture, reference_hz);
+    let mut transcript = Transcript::new(settings.listener.polyphony);
+    let mut pitches = TakePitches::new(settings.listener.polyphony, reference_hz);
     let mut chunk = [0, 1].map(|_| vec![0.0; TICK]);
     let (mut frames_read, mut last_frame_seconds) = (0, 0.0);
     for tick in 0_u64.. {

@@ -7,7 +7,7 @@ use midly::num::u28;
 use midly::{Format, Header, MetaMessage, MidiMessage, Timing, TrackEvent, TrackEventKind};
 use serde_json::{Value, json};
 
-use crate::analysis::listener::Texture;
+use crate::analysis::listener::Polyphony;
 use crate::analysis::note_tracker::NoteEdge;
 use crate::music::{Chord, KeyName, KeySet};
 
@@ -35,15 +35,15 @@ struct Moment {
 }
 
 pub struct Transcript {
-    texture: Texture,
+    polyphony: Polyphony,
     notes: Vec<Note>,
     /// The place in `notes` of each key's latest note.
     latest: HashMap<u8, usize>,
 }
 
 impl Transcript {
-    pub fn new(texture: Texture) -> Self {
-        Self { texture, notes: Vec::new(), latest: HashMap::new() }
+    pub fn new(polyphony: Polyphony) -> Self {
+        Self { polyphony, notes: Vec::new(), latest: HashMap::new() }
     }
 
     /// Takes an edge that the tracker told of at `now`.
@@ -74,7 +74,7 @@ impl Transcript {
     }
 
     fn moments(&self) -> Vec<Moment> {
-        let is_chords = self.texture == Texture::Chords;
+        let is_chords = self.polyphony == Polyphony::Chords;
         let (mut moments, mut sounding, mut rest) = (Vec::new(), Vec::new(), &self.notes[..]);
         while let Some(&Note { start, .. }) = rest.first() {
             let settled = start + STRUM_SECONDS;
@@ -92,9 +92,9 @@ impl Transcript {
 
     /// The `remark` ends the heading, so that every line after that is a row of the table.
     pub fn to_list(&self, remark: &str) -> String {
-        let row = |start: &str, length: &str, chord: &str, notes: &str| match self.texture {
-            Texture::Chords => format!("{start:>9} {length:>7}  {chord:<10} {notes}"),
-            Texture::Single => format!("{start:>9} {length:>7}  {notes}"),
+        let row = |start: &str, length: &str, chord: &str, notes: &str| match self.polyphony {
+            Polyphony::Chords => format!("{start:>9} {length:>7}  {chord:<10} {notes}"),
+            Polyphony::Single => format!("{start:>9} {length:>7}  {notes}"),
         };
         let mut rows = vec![row("start", "seconds", "chord", &format!("notes ({remark})"))];
         rows.extend(self.moments().into_iter().map(|Moment { start, end, keys }| {
@@ -172,7 +172,7 @@ mod tests {
 
     /// The ticks at which the file's notes begin and end.
     fn edges(start: f64, end: f64, tempo_bpm: f64) -> Vec<u32> {
-        let mut transcript = Transcript::new(Texture::Single);
+        let mut transcript = Transcript::new(Polyphony::Single);
         transcript.notes.push(Note { key: 60, velocity: 100, start, end });
         let (file, mut now) = (transcript.to_midi(tempo_bpm).unwrap(), 0);
         let events = midly::Smf::parse(&file).unwrap().tracks.concat();

@@ -18,21 +18,21 @@ const ROWS: usize = 10;
 const COLUMN_WIDTHS: (f32, f32) = (126.0, 146.5);
 
 /// A line of the browser.
-enum Line<'a> {
+enum Row<'a> {
     Heading(&'a str),
     Preset(&'a Preset),
     Blank,
 }
 
 /// The lines, column after column. A category starts a new column unless all of it fits in this one.
-fn lines(presets: &[Preset]) -> Vec<Line<'_>> {
+fn lines(presets: &[Preset]) -> Vec<Row<'_>> {
     let mut lines = Vec::new();
     for category in presets.chunk_by(|one, next| one.category == next.category) {
         if lines.len() % ROWS + category.len() >= ROWS {
-            lines.resize_with(lines.len().next_multiple_of(ROWS), || Line::Blank);
+            lines.resize_with(lines.len().next_multiple_of(ROWS), || Row::Blank);
         }
-        lines.push(Line::Heading(&category[0].category));
-        lines.extend(category.iter().map(Line::Preset));
+        lines.push(Row::Heading(&category[0].category));
+        lines.extend(category.iter().map(Row::Preset));
     }
     lines
 }
@@ -69,7 +69,7 @@ pub fn show(frame: &mut Frame, rect: Rect) -> Option<Rect> {
             let place = cell(table, columns, ROWS, index % ROWS * columns + index / ROWS)
                 .shrink2(vec2(4.0, 0.0));
             match *line {
-                Line::Heading(category) => {
+                Row::Heading(category) => {
                     ui.painter().write_in(
                         place,
                         Align2::LEFT_CENTER,
@@ -78,7 +78,7 @@ pub fn show(frame: &mut Frame, rect: Rect) -> Option<Rect> {
                         YELLOW,
                     );
                 }
-                Line::Preset(preset) => {
+                Row::Preset(preset) => {
                     let lit = current.is_some_and(|now| std::ptr::eq(now, preset));
                     let response = Button::new(&shown_name(preset)).lit(lit).show_as_row(ui, place);
                     if response.hovered() {
@@ -89,7 +89,7 @@ pub fn show(frame: &mut Frame, rect: Rect) -> Option<Rect> {
                     }
                     stays &= !response.double_clicked();
                 }
-                Line::Blank => {}
+                Row::Blank => {}
             }
         }
     });

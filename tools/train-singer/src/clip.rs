@@ -8,7 +8,7 @@ use train_chords::instrument::{Family, Instrument, add_burst, add_mode};
 use train_chords::random::Random;
 use train_chords::score::{Note, compose};
 
-use crate::singer::{Line, STEP_SAMPLES, STEP_SECONDS, add_noise_band, sing};
+use crate::singer::{STEP_SAMPLES, STEP_SECONDS, Singing, add_noise_band, sing};
 
 /// 11.5 seconds. With the room, it fills a transform of a quick length.
 const CLIP_SAMPLES: usize = 184_320;
@@ -136,7 +136,8 @@ impl Clip {
             2..=6 => (true, false),
             _ => (true, true),
         };
-        let Line { sound: mut voice, steps: mut sung } = sing(random, CLIP_SAMPLES, &backing.notes);
+        let Singing { sound: mut voice, steps: mut sung } =
+            sing(random, CLIP_SAMPLES, &backing.notes);
         let decay_seconds = random.ratio_between(0.15, 1.3);
         if has_singer {
             let reverberation = random.level(-32.0, -4.0);

@@ -15,7 +15,7 @@ const HIGHEST_HARMONIC_HZ: f32 = 4_600.0;
 const MOST_HARMONICS: usize = 48;
 
 /// A sung line whose usual RMS level is near one.
-pub struct Line {
+pub struct Singing {
     pub sound: Vec<f32>,
     /// For each step, the pitch as an octave and the RMS level of its harmonics.
     pub steps: Vec<(f32, f32)>,
@@ -66,7 +66,7 @@ impl Wander {
 }
 
 /// Sings for `len` samples, mostly on the notes of the `backing`.
-pub fn sing(random: &mut Random, len: usize, backing: &[Note]) -> Line {
+pub fn sing(random: &mut Random, len: usize, backing: &[Note]) -> Singing {
     let singer = Singer::new(random);
     let aims = singer.plan(random, len / STEP_SAMPLES, backing);
     singer.render(random, &aims)
@@ -212,8 +212,8 @@ impl Singer {
         (1.0 + (hz / 2500.0).powi(2)) / (tract.sqrt() * lips)
     }
 
-    fn render(&self, random: &mut Random, aims: &[Aim]) -> Line {
-        let mut line = Line { sound: vec![0.0; aims.len() * STEP_SAMPLES], steps: Vec::new() };
+    fn render(&self, random: &mut Random, aims: &[Aim]) -> Singing {
+        let mut line = Singing { sound: vec![0.0; aims.len() * STEP_SAMPLES], steps: Vec::new() };
         let step = |seconds: f32| 1.0 - (-STEP_SECONDS / seconds).exp();
         let slide = step(random.ratio_between(0.008, 0.035));
         let (attack, release) =
