@@ -26,6 +26,8 @@ mod choice;
 mod dsp;
 mod files;
 mod sync;
+#[cfg(feature = "cli")]
+mod wav;
 
 mod music;
 

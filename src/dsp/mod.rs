@@ -5,6 +5,7 @@ mod cancellation;
 mod changeover;
 mod dc_blocker;
 mod decimator;
+pub mod delay_line;
 pub mod fast;
 mod fft;
 mod history;
@@ -15,6 +16,7 @@ mod noise;
 mod real_fft;
 pub mod simd;
 mod smoother;
+pub mod weights;
 pub mod window;
 mod windowed_fft;
 

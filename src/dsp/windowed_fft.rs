@@ -1,31 +1,24 @@
 //! The spectrum of a windowed stretch of sound, in a size that need not be a power of two.
 
-use std::sync::Arc;
-
-use realfft::{RealFftPlanner, RealToComplex};
-
-use super::Complex32;
+use super::{Complex32, RealFft};
 
 /// A window and a transform, scaled so that a sinusoid's peak is its amplitude.
 pub struct WindowedFft {
     window: Box<[f32]>,
-    transform: Arc<dyn RealToComplex<f32>>,
+    transform: RealFft,
     signal: Box<[f32]>,
     bins: Box<[Complex32]>,
-    scratch: Box<[Complex32]>,
 }
 
 impl WindowedFft {
-    /// A transform of `size` points, which is at least the length of `window`.
+    /// A transform of `size` points, which is even and at least the length of `window`.
     pub fn new(window: &[f32], size: usize) -> Self {
-        let transform = RealFftPlanner::new().plan_fft_forward(size);
         let scale = 2.0 / window.iter().sum::<f32>();
         Self {
             window: window.iter().map(|weight| weight * scale).collect(),
-            signal: transform.make_input_vec().into(),
-            bins: transform.make_output_vec().into(),
-            scratch: transform.make_scratch_vec().into(),
-            transform,
+            signal: vec![0.0; size].into(),
+            bins: vec![Complex32::ZERO; size / 2 + 1].into(),
+            transform: RealFft::new(size),
         }
     }
 
@@ -41,12 +34,7 @@ impl WindowedFft {
             *windowed = sample * weight;
         }
         padding.fill(0.0);
-        let done = self.transform.process_with_scratch(
-            &mut self.signal,
-            &mut self.bins,
-            &mut self.scratch,
-        );
-        debug_assert!(done.is_ok(), "the buffers have the plan's lengths");
+        self.transform.forward(&mut self.signal, &mut self.bins);
         &self.bins
     }
 }

@@ -1,7 +1,7 @@
 //! A chorus: on each side a delay that a sine sweeps, the right a quarter of a cycle ahead.
 
 use super::effect::{Context, Effect, audible_repeats, blend, follow_all};
-use super::line::Line;
+use crate::dsp::delay_line::DelayLine;
 use crate::dsp::{Ramp, Smoother, cubic_weights, fast, flush, is_silent, one_pole_step};
 
 const CENTRE_SECONDS: f32 = 0.02;
@@ -30,7 +30,7 @@ impl Default for ChorusSettings {
 
 pub struct Chorus {
     sample_rate: f32,
-    line: Line,
+    line: DelayLine,
     controls: [Smoother; 5],
     depth: f64,
     sweep_turns: f64,
@@ -60,7 +60,7 @@ impl Effect<2> for Chorus {
     fn new(sample_rate: f32) -> Self {
         Self {
             sample_rate,
-            line: Line::new(((CENTRE_SECONDS + SWING_SECONDS) * sample_rate) as usize + 4),
+            line: DelayLine::new(((CENTRE_SECONDS + SWING_SECONDS) * sample_rate) as usize + 4),
             controls: [Smoother::new(0.0, sample_rate); _],
             depth: 0.0,
             sweep_turns: 0.0,

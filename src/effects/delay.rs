@@ -1,8 +1,8 @@
 //! A feedback delay. A new time is reached by a crossfade, so the echoes never bend in pitch.
 
-use super::effect::{Context, Effect, audible_repeats, blend, follow_all};
-use super::line::{Line, Tap, whole_samples};
+use super::effect::{Context, Effect, TAP_SECONDS, audible_repeats, blend, follow_all};
 use crate::choice::choice;
+use crate::dsp::delay_line::{DelayLine, Tap, whole_samples};
 use crate::dsp::{Ramp, Smoother, flush, one_pole_step};
 
 /// The length of the line: a whole note at 60 beats a minute.
@@ -105,7 +105,7 @@ impl DelaySettings {
 
 pub struct Delay {
     sample_rate: f32,
-    line: Line,
+    line: DelayLine,
     controls: [Smoother; 4],
     tap: Tap,
     echo: [f32; 2],
@@ -129,9 +129,9 @@ impl Effect<2> for Delay {
     fn new(sample_rate: f32) -> Self {
         Self {
             sample_rate,
-            line: Line::new(whole_samples(LONGEST_MS, sample_rate)),
+            line: DelayLine::new(whole_samples(LONGEST_MS, sample_rate)),
             controls: [Smoother::new(0.0, sample_rate); _],
-            tap: Tap::new(sample_rate),
+            tap: Tap::new(TAP_SECONDS, sample_rate),
             echo: [0.0; 2],
             blocking: None,
             offset: [0.0; 2],
@@ -141,7 +141,7 @@ impl Effect<2> for Delay {
     fn reset(&mut self, settings: &DelaySettings) {
         self.line.reset();
         self.controls = self.controls(settings).map(|value| Smoother::new(value, self.sample_rate));
-        (self.tap, self.echo) = (Tap::new(self.sample_rate), [0.0; 2]);
+        (self.tap, self.echo) = (Tap::new(TAP_SECONDS, self.sample_rate), [0.0; 2]);
         (self.blocking, self.offset) = (None, [0.0; 2]);
     }
 
@@ -163,7 +163,7 @@ impl Effect<2> for Delay {
             .follow(blocks, left.len());
         let offset_step = one_pole_step(OFFSET_SECONDS, self.sample_rate);
         for (n, (left, right)) in left.iter_mut().zip(right).enumerate() {
-            let heard = self.tap.read(&self.line, delay_samples);
+            let heard = self.tap.read(|age| self.line.read(age), delay_samples);
             self.echo =
                 [0, 1].map(|side| flush(blend(self.echo[side], heard[side], brightness.at(n))));
             // The line's input fades in too, or the first echo would start with a click.

@@ -5,6 +5,9 @@ use crate::dsp::{Ramp, Smoother};
 /// The decibels in a ratio of `e`.
 pub const DB_PER_NEPER: f32 = 20.0 / std::f32::consts::LN_10;
 
+/// How long a delay takes to move to another time.
+pub const TAP_SECONDS: f32 = 0.04;
+
 /// What an effect may need to know besides its own audio and settings.
 #[derive(Clone, Copy, Default)]
 pub struct Context<'a> {

@@ -4,7 +4,6 @@
 mod chain;
 mod effect;
 mod fdn;
-mod line;
 mod oversampler;
 mod svf;
 

@@ -3,10 +3,10 @@
 
 use std::f32::consts::{FRAC_1_SQRT_2, FRAC_PI_4, LN_10};
 
-use super::effect::{Context, DB_PER_NEPER, Effect, TAIL_FLOOR, follow_all};
+use super::effect::{Context, DB_PER_NEPER, Effect, TAIL_FLOOR, TAP_SECONDS, follow_all};
 use super::fdn::{Decay, Network};
-use super::line::{Line, Tap, whole_samples};
 use super::svf::Section;
+use crate::dsp::delay_line::{DelayLine, Tap, whole_samples};
 use crate::dsp::{Ramp, SILENCE, Smoother, TICK, db_to_gain, fast, flush, one_pole_step};
 
 /// The fall that defines the reverberation time: 60 dB.
@@ -104,7 +104,7 @@ pub struct Reverb {
     controls: [Smoother; 7],
     high_pass: Section,
     high_pass_states: [[f32; 2]; 2],
-    pre_delay: Line,
+    pre_delay: DelayLine,
     tap: Tap,
     network: Network,
     ducker: Ducker,
@@ -140,8 +140,8 @@ impl Effect<2> for Reverb {
             controls: [Smoother::new(0.0, sample_rate); _],
             high_pass: Section::high_pass(HIGH_PASS_HZ, sample_rate),
             high_pass_states: [[0.0; 2]; 2],
-            pre_delay: Line::new(whole_samples(LONGEST_PRE_DELAY_MS, sample_rate)),
-            tap: Tap::new(sample_rate),
+            pre_delay: DelayLine::new(whole_samples(LONGEST_PRE_DELAY_MS, sample_rate)),
+            tap: Tap::new(TAP_SECONDS, sample_rate),
             network: Network::new(sample_rate),
             ducker: Ducker::new(sample_rate),
         }
@@ -153,7 +153,8 @@ impl Effect<2> for Reverb {
         self.high_pass_states = [[0.0; 2]; 2];
         self.pre_delay.reset();
         self.network.reset();
-        (self.tap, self.ducker) = (Tap::new(self.sample_rate), Ducker::new(self.sample_rate));
+        (self.tap, self.ducker) =
+            (Tap::new(TAP_SECONDS, self.sample_rate), Ducker::new(self.sample_rate));
     }
 
     fn process(
@@ -172,7 +173,7 @@ impl Effect<2> for Reverb {
 
         let room = &mut [[0.0; 2]; TICK][..left.len()];
         for (n, frame) in room.iter_mut().enumerate() {
-            *frame = self.tap.read(&self.pre_delay, pre_delay_samples);
+            *frame = self.tap.read(|age| self.pre_delay.read(age), pre_delay_samples);
             let (lead, mut sent) = (lead_send.at(n) * context.lead[n], [left[n], right[n]]);
             for (sample, state) in sent.iter_mut().zip(&mut self.high_pass_states) {
                 // The input fades in too, or the reverberation would start with a click.

@@ -1,7 +1,8 @@
 //! The part mixer: each part's delay, pan, level, mute and solo.
 
+use crate::dsp::delay_line::{DelayLine, Tap};
 use crate::dsp::simd::vectorised;
-use crate::dsp::{History, Ramp, Smoother, Switch, TICK, crossfade, db_to_gain, is_silent};
+use crate::dsp::{Ramp, Smoother, Switch, db_to_gain, is_silent};
 use crate::engines::Buses;
 use crate::notes::PARTS;
 
@@ -153,69 +154,52 @@ impl Mixer {
 
 /// A delay of whole samples that moves by a crossfade, and so never bends the pitch. At zero it sleeps.
 struct StripDelay {
-    histories: [History; 2],
-    /// The delay in samples of two taps, and the share of the second.
-    taps: [usize; 2],
-    second_share: Smoother,
-    /// The tap that sounds, or is fading in.
-    front: usize,
-    /// The histories start empty, so what goes into them is faded in.
+    line: DelayLine,
+    tap: Tap,
+    delay_samples: usize,
+    /// The line starts empty, so what goes into it is faded in.
     feed: Switch,
 }
 
 impl StripDelay {
+    const CROSSFADE_SECONDS: f32 = 0.02;
+
     fn new(sample_rate: f32) -> Self {
         let longest = (StripSettings::LONGEST_DELAY_MS / 1e3 * sample_rate).ceil() as usize + 1;
         Self {
-            histories: std::array::from_fn(|_| History::new(longest + TICK)),
-            taps: [0; 2],
-            second_share: Smoother::new(0.0, sample_rate),
-            front: 0,
+            line: DelayLine::new(longest),
+            tap: Tap::new(Self::CROSSFADE_SECONDS, sample_rate),
+            delay_samples: 0,
             feed: Switch::new(false, sample_rate),
         }
     }
 
     fn reset(&mut self, delay_samples: usize) {
-        (self.taps, self.front) = ([delay_samples; 2], 0);
-        self.second_share.reset(0.0);
+        self.delay_samples = delay_samples;
+        self.line.reset();
+        self.tap.reset(delay_samples);
         self.feed.reset(delay_samples > 0);
-        if delay_samples > 0 {
-            self.histories.iter_mut().for_each(History::reset);
-        }
     }
 
     fn is_asleep(&self) -> bool {
-        self.taps == [0; 2]
+        self.delay_samples == 0 && self.tap.rests_at(0)
     }
 
-    /// Starts a move to `delay_samples`, once the last move is over.
+    /// Starts a move to `delay_samples`.
     fn tick(&mut self, delay_samples: usize) {
-        if !self.second_share.rests_at(self.front as f32) {
-            return;
+        if self.is_asleep() {
+            self.reset(0);
         }
-        self.taps = [self.taps[self.front]; 2];
-        if self.taps[self.front] != delay_samples {
-            if self.is_asleep() {
-                self.histories.iter_mut().for_each(History::reset);
-                self.feed.reset(false);
-            }
-            self.front = 1 - self.front;
-            self.taps[self.front] = delay_samples;
-        }
+        self.delay_samples = delay_samples;
     }
 
-    fn process(&mut self, channels: [&mut [f32]; 2]) {
-        let len = channels[0].len();
-        let feed = self.feed.follow(true, len).unwrap_or_default();
-        let second_share = self.second_share.follow(self.front as f32, len);
-        for (history, channel) in self.histories.iter_mut().zip(channels) {
-            let input = &mut [0.0; TICK][..len];
-            crossfade(&[0.0; TICK], channel, feed, input);
-            history.push(input);
-            input.copy_from_slice(channel);
-            let [first, second] =
-                self.taps.map(|tap| if tap == 0 { &*input } else { history.ending(tap, len) });
-            crossfade(first, second, second_share, channel);
+    fn process(&mut self, [left, right]: [&mut [f32]; 2]) {
+        let feed = self.feed.follow(true, left.len()).unwrap_or_default();
+        for (n, (left, right)) in left.iter_mut().zip(right).enumerate() {
+            let input = [*left, *right];
+            let frame_at = |age| if age == 0 { input } else { self.line.read(age) };
+            [*left, *right] = self.tap.read(frame_at, self.delay_samples);
+            self.line.push(input.map(|sample| feed.at(n) * sample));
         }
     }
 }

@@ -1,22 +1,22 @@
 //! Records what is played to a WAV file that is whole at every moment, so that it survives a crash.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, ErrorKind};
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32};
 
-use hound::{SampleFormat, WavSpec, WavWriter};
 use rtrb::{Consumer, Producer, RingBuffer};
 
 use crate::editor::standalone::setup::Take;
+use crate::wav::{SampleFormat, WavWriter};
 
 const CHUNK_FRAMES: usize = 64;
 /// Up to 22 s at 48 kHz, for a disk that stalls.
 const MOST_CHUNKS: usize = 16_384;
 /// A file is continued in another before 2 GB, beyond which some programs cannot read WAV.
-const MOST_FRAMES: u32 = 260_000_000;
+const MOST_FRAMES: u64 = 260_000_000;
 
 /// A stretch of a take.
 struct Chunk {
@@ -76,15 +76,13 @@ pub struct Recorder {
     file: Option<OpenFile>,
     /// A take that could not be written, whose remaining chunks are passed over.
     failed_take: Option<u32>,
-    most_frames: u32,
+    most_frames: u64,
 }
 
 struct OpenFile {
     path: PathBuf,
     take: u32,
-    writer: WavWriter<BufWriter<File>>,
-    /// The same file, to have it brought to the disk.
-    handle: File,
+    writer: WavWriter<File>,
 }
 
 /// Both ends of a recorder that writes into `folder`.
@@ -119,8 +117,7 @@ impl Recorder {
         }
         if let Some(file) = &mut self.file {
             let take = file.take;
-            // The samples are written before the header that counts them.
-            match file.writer.flush().and_then(|()| Ok(file.handle.sync_data()?)) {
+            match file.writer.flush().and_then(File::sync_data) {
                 Err(error) => self.fail(take, &error, tell),
                 Ok(()) if present_take != Some(take) && self.switch.take() != Some(take) => {
                     self.close(tell);
@@ -136,7 +133,7 @@ impl Recorder {
     /// The file that is being written.
     pub fn progress(&self) -> Option<Take> {
         let OpenFile { path, writer, .. } = self.file.as_ref()?;
-        let seconds = writer.duration() as f32 / writer.spec().sample_rate as f32;
+        let seconds = writer.frames as f32 / writer.rate as f32;
         Some(Take { path: path.clone(), seconds })
     }
 
@@ -144,10 +141,9 @@ impl Recorder {
         &mut self,
         chunk: &Chunk,
         tell: &mut dyn FnMut(Result<String, String>),
-    ) -> hound::Result<()> {
+    ) -> io::Result<()> {
         let goes_on = |OpenFile { take, writer, .. }: &OpenFile| {
-            (*take, writer.spec().sample_rate) == (chunk.take, chunk.rate)
-                && writer.duration() < self.most_frames
+            (*take, writer.rate) == (chunk.take, chunk.rate) && writer.frames < self.most_frames
         };
         if !self.file.as_ref().is_some_and(goes_on) {
             self.close(tell);
@@ -156,24 +152,18 @@ impl Recorder {
             Some(file) => file,
             None => self.file.insert(OpenFile::create(&self.folder, chunk)?),
         };
-        let samples = chunk.frames[..chunk.len].as_flattened();
-        samples.iter().try_for_each(|&sample| file.writer.write_sample(sample))
+        chunk.frames[..chunk.len].iter().try_for_each(|&frame| file.writer.write(frame))
     }
 
     fn close(&mut self, tell: &mut dyn FnMut(Result<String, String>)) {
-        let Some(OpenFile { path, writer, .. }) = self.file.take() else { return };
-        tell(match writer.finalize() {
-            Ok(()) => Ok(format!("Recorded {}", path.display())),
+        let Some(OpenFile { path, mut writer, .. }) = self.file.take() else { return };
+        tell(match writer.flush() {
+            Ok(_) => Ok(format!("Recorded {}", path.display())),
             Err(error) => Err(format!("The end of {} was not written: {error}.", path.display())),
         });
     }
 
-    fn fail(
-        &mut self,
-        take: u32,
-        error: &hound::Error,
-        tell: &mut dyn FnMut(Result<String, String>),
-    ) {
+    fn fail(&mut self, take: u32, error: &io::Error, tell: &mut dyn FnMut(Result<String, String>)) {
         self.failed_take = Some(take);
         if self.switch.take() == Some(take) {
             self.switch.set(false);
@@ -187,16 +177,13 @@ impl Recorder {
 }
 
 impl OpenFile {
-    fn create(folder: &Path, first: &Chunk) -> hound::Result<Self> {
-        let (path, handle) = new_file(folder)?;
-        let spec = WavSpec {
-            channels: 2,
-            sample_rate: first.rate,
-            bits_per_sample: 32,
-            sample_format: SampleFormat::Float,
-        };
-        let writer = WavWriter::new(BufWriter::with_capacity(1 << 16, handle.try_clone()?), spec)?;
-        Ok(Self { path, take: first.take, writer, handle })
+    fn create(folder: &Path, first: &Chunk) -> io::Result<Self> {
+        let (path, file) = new_file(folder)?;
+        Ok(Self {
+            path,
+            take: first.take,
+            writer: WavWriter::new(file, first.rate, SampleFormat::Float)?,
+        })
     }
 }
 

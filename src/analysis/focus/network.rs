@@ -2,6 +2,7 @@
 
 use super::features::INPUTS;
 use crate::dsp::matrix::{COLUMNS, add_product};
+use crate::dsp::weights;
 
 /// The width of the inputs and of each layer. All but the last are rectified.
 pub const WIDTHS: [usize; 4] = [INPUTS, 64, 32, COLUMNS];
@@ -11,7 +12,7 @@ pub const LAYERS: usize = WIDTHS.len() - 1;
 pub const SUNG: usize = 0;
 /// The output for the log-odds that an instrument sounds. The others are not used.
 pub const ACCOMPANIED: usize = 1;
-/// Weights are stored as little-endian 16-bit multiples of this.
+/// Weights are stored as multiples of this.
 const WEIGHT_STEP: f32 = 1.0 / 4096.0;
 
 /// The values of each layer, a row for each candidate.
@@ -27,18 +28,14 @@ pub struct Network {
 impl Network {
     /// Reads stored weights. Those that are missing are zero.
     pub fn from_bytes(bytes: &[u8]) -> Self {
-        let mut stored = bytes.as_chunks().0.iter().map(|&pair| i16::from_le_bytes(pair));
-        let mut next = || WEIGHT_STEP * f32::from(stored.next().unwrap_or(0));
-        let layer =
-            |index: usize| (0..(1 + WIDTHS[index]) * WIDTHS[index + 1]).map(|_| next()).collect();
-        Self { weights: std::array::from_fn(layer) }
+        let counts = std::array::from_fn(|index| (1 + WIDTHS[index]) * WIDTHS[index + 1]);
+        Self { weights: weights::read(bytes, WEIGHT_STEP, counts) }
     }
 
     /// The weights as they are stored.
     #[cfg(feature = "training")]
     pub fn to_bytes(&self) -> Vec<u8> {
-        let stored = |weight: &f32| ((weight / WEIGHT_STEP).round() as i16).to_le_bytes();
-        self.weights.iter().flatten().flat_map(stored).collect()
+        weights::write(&self.weights, WEIGHT_STEP)
     }
 
     /// Room for the values of so many `rows`.

@@ -18,7 +18,6 @@ mod polarity;
 mod priming;
 mod resampled;
 mod unread;
-mod writer;
 
 use std::collections::VecDeque;
 use std::fs::File;
@@ -33,7 +32,6 @@ use crate::processor::Processor;
 use crate::processor::intake::Channel;
 use polarity::Polarity;
 use resampled::Resampled;
-pub use writer::{AudioWriter, SampleFormat};
 
 /// Four times as many as the largest field recorders write.
 const MOST_CHANNELS: usize = 256;

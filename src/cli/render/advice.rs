@@ -4,7 +4,7 @@ use super::Arguments;
 use super::bounce::{Bounce, ENDLESS_TAIL_SECONDS, Outcome};
 use crate::analysis::listener::ListenTo;
 use crate::choice::Choice;
-use crate::cli::audio::{AudioWriter, SampleFormat, TAKE_ONE_CHANNEL};
+use crate::cli::audio::TAKE_ONE_CHANNEL;
 use crate::dsp::gain_to_db;
 use crate::engines::EngineKind;
 use crate::instance::Instance;
@@ -12,6 +12,7 @@ use crate::music::Interval;
 use crate::notes::{Guide, Source, Tune};
 use crate::processor::Settings;
 use crate::processor::intake::IntakeSettings;
+use crate::wav::{SampleFormat, WavWriter};
 
 /// What was missing from the inputs, and what was given but not used.
 pub fn on_inputs(
@@ -107,7 +108,7 @@ pub fn on_channels(bounce: &Bounce, settings: &Settings) -> impl Iterator<Item =
 }
 
 /// Whether the output is silent or too loud.
-pub fn on_level(output: &AudioWriter, format: SampleFormat) -> Option<String> {
+pub fn on_level(output: &WavWriter, format: SampleFormat) -> Option<String> {
     if output.peak == 0.0 {
         return Some("the output is silent".to_owned());
     }

@@ -12,7 +12,7 @@ use anyhow::{Context, Result, ensure};
 use clap::{ArgGroup, value_parser};
 use serde_json::json;
 
-use super::audio::{self, AudioReader, AudioWriter, SampleFormat};
+use super::audio::{self, AudioReader};
 use super::console::{self, Progress};
 use super::midi::{Cue, Performance, Selection};
 use super::patch::Patch;
@@ -22,6 +22,7 @@ use crate::dsp::gain_to_db;
 use crate::engines::EngineKind;
 use crate::instance::{self, Instance};
 use crate::notes::{Recording, Source, Transport};
+use crate::wav::{SampleFormat, WavWriter};
 use bounce::Bounce;
 use stems::StemFiles;
 
@@ -126,7 +127,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let create = |folder| StemFiles::create(folder, rate, arguments.bits, &files_in_use);
     let mut stems = arguments.stems.as_deref().map(create).transpose()?;
     let mut writer =
-        AudioWriter::create(output, rate, arguments.bits).with_context(|| cannot_write(output))?;
+        WavWriter::create(output, rate, arguments.bits).with_context(|| cannot_write(output))?;
     let outcome = bounce.run(progress, |frame, stem_frames| {
         writer.write(frame).with_context(|| cannot_write(output))?;
         stems.as_mut().zip(stem_frames).map_or(Ok(()), |(files, frames)| files.write(frame, frames))

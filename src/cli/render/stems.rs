@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use crate::cli::audio::{AudioWriter, SampleFormat};
 use crate::cli::{cannot_write, check_output};
 use crate::processor::stems::STEMS;
+use crate::wav::{SampleFormat, WavWriter};
 
 /// The stems, and last whatever the main output has beyond their sum.
 const NAMES: [&str; STEMS + 1] = ["lead", "part1", "part2", "part3", "part4", "effects"];
@@ -15,7 +15,7 @@ const ROUNDING: f32 = 3e-6;
 
 /// The files of the stems, being written. They appear only when they are finished.
 pub struct StemFiles {
-    files: Vec<(PathBuf, AudioWriter)>,
+    files: Vec<(PathBuf, WavWriter)>,
 }
 
 impl StemFiles {
@@ -36,7 +36,7 @@ impl StemFiles {
             let path = folder.join(format!("{name}.wav"));
             check_output(&path, "wav", files_in_use.iter().copied())?;
             let writer =
-                AudioWriter::create(&path, rate, format).with_context(|| cannot_write(&path))?;
+                WavWriter::create(&path, rate, format).with_context(|| cannot_write(&path))?;
             Ok((path, writer.with_dither_seed(seed)))
         };
         Ok(Self { files: NAMES.into_iter().zip(2..).map(create).collect::<Result<_>>()? })

@@ -3,7 +3,7 @@
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
-use realfft::num_complex::Complex;
+use num_complex::Complex;
 
 use super::tables::Shape;
 use crate::dsp::{Biquad, Coefficients, Noise, fast};

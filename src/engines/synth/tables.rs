@@ -3,10 +3,8 @@
 use std::f32::consts::{SQRT_2, TAU};
 use std::sync::OnceLock;
 
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex;
-
 use crate::dsp::simd::vectorised;
+use crate::dsp::{Complex32, Fft};
 
 /// The harmonics in each band-limited table. The richest takes a bass's low E past 20 kHz.
 const HARMONIC_COUNTS: [usize; 26] = [
@@ -75,20 +73,19 @@ impl Table {
         Self { samples: cycle.into(), interpolated }
     }
 
-    fn band_limited(shape: Shape, harmonics: usize, planner: &mut RealFftPlanner<f32>) -> Self {
+    fn band_limited(shape: Shape, harmonics: usize, fft: &mut Fft) -> Self {
         // Long enough to keep the images of linear interpolation, all together, 70 dB down.
         let len = match harmonics {
             ..=102 => 2_048,
             103..=323 => 4_096,
             _ => 8_192,
         };
-        let inverse = planner.plan_fft_inverse(len);
-        let (mut spectrum, mut cycle) = (inverse.make_input_vec(), inverse.make_output_vec());
-        for (number, bin) in spectrum.iter_mut().enumerate().skip(1).take(harmonics) {
-            *bin = Complex::new(0.0, -0.5 * shape.harmonic(number));
+        fft.resize_for(len);
+        fft.spectrum().fill(Complex32::ZERO);
+        for (number, bin) in fft.spectrum().iter_mut().enumerate().skip(1).take(harmonics) {
+            *bin = Complex32::new(0.0, -0.5 * shape.harmonic(number));
         }
-        inverse.process(&mut spectrum, &mut cycle).expect("the plan made its own buffers");
-        Self::new(cycle, true)
+        Self::new(fft.inverse().to_vec(), true)
     }
 
     fn raw(shape: Shape) -> Self {
@@ -130,17 +127,14 @@ impl Tables {
     pub fn shared() -> &'static Self {
         static TABLES: OnceLock<Tables> = OnceLock::new();
         TABLES.get_or_init(|| {
-            let mut planner = RealFftPlanner::new();
+            let mut fft = Fft::new(2_048, 8_192);
             let band_limited = Shape::ALL.map(|shape| {
                 let counts = if matches!(shape, Shape::Sine) {
                     &HARMONIC_COUNTS[..2]
                 } else {
                     &HARMONIC_COUNTS
                 };
-                counts
-                    .iter()
-                    .map(|&count| Table::band_limited(shape, count, &mut planner))
-                    .collect()
+                counts.iter().map(|&count| Table::band_limited(shape, count, &mut fft)).collect()
             });
             Self { band_limited, raw: Shape::ALL.map(Table::raw) }
         })

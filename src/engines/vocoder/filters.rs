@@ -3,7 +3,7 @@
 
 use std::f32::consts::{FRAC_1_SQRT_2, PI, TAU};
 
-use realfft::num_complex::Complex;
+use num_complex::Complex;
 
 use super::MOST_BANDS;
 use crate::dsp::simd::{sum, vectorised};

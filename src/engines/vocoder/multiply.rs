@@ -5,16 +5,12 @@
 //! device swapped in noise for fricatives, so the `c5515` preset has `vocoder_consonants` at zero.
 
 use std::array::from_fn;
-use std::sync::Arc;
-
-use realfft::num_complex::Complex;
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
 use super::NOISE_POWER;
 use super::carrier::CarrierChunk;
 use super::leveller::Leveller;
 use crate::dsp::simd::dot;
-use crate::dsp::{Delay, History, Noise, SILENCE, Switch, TICK};
+use crate::dsp::{Complex32, Delay, History, Noise, RealFft, SILENCE, Switch, TICK};
 
 /// The device's delay from in to out, less the half millisecond of Descant's converters.
 pub const DELAY_SECONDS: f32 = 0.052;
@@ -48,8 +44,7 @@ const JOBS: [Job; 4] = [Job::AnalyseVoice, Job::AnalyseCarrier, Job::Multiply, J
 /// The vintage vocoder.
 pub struct Multiply {
     sample_rate: f32,
-    forward: Arc<dyn RealToComplex<f32>>,
-    inverse: Arc<dyn ComplexToReal<f32>>,
+    fft: RealFft,
     window: Box<[f32]>,
     /// Fades the inputs in after a reset, which may come in the middle of a sound.
     opening: Switch,
@@ -62,9 +57,8 @@ pub struct Multiply {
     /// Samples since the newest frame ended.
     hop_position: usize,
     frame: Box<[f32]>,
-    voice_spectrum: Box<[Complex<f32>]>,
-    spectrum: Box<[Complex<f32>]>,
-    scratch: Box<[Complex<f32>]>,
+    voice_spectrum: Box<[Complex32]>,
+    spectrum: Box<[Complex32]>,
     /// How far this frame's carrier is noise, 0 to 1; `None` if an input is silent.
     noise_share: Option<f32>,
     voice_energy: f32,
@@ -80,9 +74,6 @@ impl Multiply {
     pub fn new(sample_rate: f32, carrier_delay_samples: usize) -> Self {
         let len = 2 * nearest_quick_length(0.5 * FRAME_SECONDS * sample_rate);
         let delay_samples = (DELAY_SECONDS * sample_rate) as usize;
-        let mut planner = RealFftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(len), planner.plan_fft_inverse(len));
-        let scratch_len = forward.get_scratch_len().max(inverse.get_scratch_len());
         let job_samples = (delay_samples - len) / JOBS.len();
         Self {
             sample_rate,
@@ -97,17 +88,15 @@ impl Multiply {
             job_samples,
             hop_position: 0,
             frame: vec![0.0; len].into(),
-            voice_spectrum: forward.make_output_vec().into(),
-            spectrum: forward.make_output_vec().into(),
-            scratch: vec![Complex::ZERO; scratch_len].into(),
+            voice_spectrum: vec![Complex32::ZERO; len / 2 + 1].into(),
+            spectrum: vec![Complex32::ZERO; len / 2 + 1].into(),
             noise_share: None,
             voice_energy: 0.0,
             noise: Noise::new(0),
             leveller: Leveller::new(LEVELLING_SECONDS, 2.0 * sample_rate / len as f32),
             output: vec![0.0; len].into(),
             played: 0,
-            forward,
-            inverse,
+            fft: RealFft::new(len),
         }
     }
 
@@ -185,12 +174,7 @@ impl Multiply {
             }
             // The second window will leave two thirds of it.
             self.voice_energy = dot(&self.frame, &self.frame) * (2.0 / 3.0);
-            // Only buffers of the wrong length can fail, here and below, and `new` made these to fit.
-            let _ = self.forward.process_with_scratch(
-                &mut self.frame,
-                &mut self.voice_spectrum,
-                &mut self.scratch,
-            );
+            self.fft.forward(&mut self.frame, &mut self.voice_spectrum);
         }
     }
 
@@ -211,11 +195,7 @@ impl Multiply {
             let noise = if noise_share > 0.0 { noise_gain * self.noise.sample() } else { 0.0 };
             *frame = (tone_gain * carrier + noise) * window;
         }
-        let _ = self.forward.process_with_scratch(
-            &mut self.frame,
-            &mut self.spectrum,
-            &mut self.scratch,
-        );
+        self.fft.forward(&mut self.frame, &mut self.spectrum);
     }
 
     fn multiply(&mut self) {
@@ -226,8 +206,8 @@ impl Multiply {
         for (bin, voice) in self.spectrum[1..end].iter_mut().zip(&self.voice_spectrum[1..]) {
             *bin *= scale * voice.norm_sqr().sqrt();
         }
-        self.spectrum[0] = Complex::ZERO;
-        self.spectrum[end..].fill(Complex::ZERO);
+        self.spectrum[0] = Complex32::ZERO;
+        self.spectrum[end..].fill(Complex32::ZERO);
     }
 
     fn synthesise(&mut self) {
@@ -236,11 +216,7 @@ impl Multiply {
         self.output[hop..].fill(0.0);
         self.played = 0;
         if self.noise_share.is_some() {
-            let _ = self.inverse.process_with_scratch(
-                &mut self.spectrum,
-                &mut self.frame,
-                &mut self.scratch,
-            );
+            self.fft.inverse(&mut self.spectrum, &mut self.frame);
             self.frame.iter_mut().zip(&self.window).for_each(|(sample, window)| *sample *= window);
             let (wanted, made) = (self.voice_energy, dot(&self.frame, &self.frame));
             let loudest = LOUDEST_RATIO * (wanted / (made + SILENCE)).sqrt();

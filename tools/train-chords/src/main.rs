@@ -15,7 +15,7 @@ use anyhow::{Context, Result};
 use clap::Parser;
 use descant::training::{
     Activation, Features, HINDSIGHT_SECONDS, LAYERS, LISTENER_RATE, Network, OUTPUT, Past,
-    REMEMBERED_SAMPLES, SOUNDING, WEIGHT_STEP, WEIGHTS, WINDOWS, empty_planes,
+    REMEMBERED_SAMPLES, SOUNDING, WEIGHTS, WINDOWS, empty_planes,
 };
 use realfft::RealFftPlanner;
 use train_chords::random::Random;
@@ -116,11 +116,6 @@ fn train(network: &mut Network, dataset: &mut Dataset, steps: usize) {
     }
 }
 
-fn to_bytes(network: &Network) -> Vec<u8> {
-    let stored = |weight: &f32| ((weight / WEIGHT_STEP).round() as i16).to_le_bytes();
-    network.weights.iter().flatten().flat_map(stored).collect()
-}
-
 /// The F-measure of the keys that a network reports, frame by frame, on clips of a seed's own.
 fn f_measure(network: &Network, seed: u32) -> f32 {
     let (mut dataset, mut right, mut claimed) = (Dataset::new(seed), 0.0, 0.0);
@@ -146,7 +141,7 @@ fn main() -> Result<()> {
     let mut dataset = Dataset::new(seed);
     let mut network = untrained(&mut dataset.random);
     train(&mut network, &mut dataset, steps as usize);
-    let bytes = to_bytes(&network);
+    let bytes = network.to_bytes();
     fs::write(&output, &bytes).with_context(cannot_write)?;
     let [new, built_in] = [&bytes[..], WEIGHTS]
         .map(|bytes| f_measure(&Network::from_bytes(bytes), seed.wrapping_add(2)));
@@ -191,7 +186,7 @@ mod tests {
     #[test]
     fn the_stored_weights_fit_the_network_and_know_music_that_they_never_heard() {
         let network = Network::from_bytes(WEIGHTS);
-        assert_eq!(to_bytes(&network), WEIGHTS);
+        assert_eq!(network.to_bytes(), WEIGHTS);
         let f_measure = f_measure(&network, 3);
         assert!(f_measure > 0.85, "F-measure {f_measure}");
     }

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::features::{FEATURES, ROWS};
 use crate::dsp::matrix::{COLUMNS, add_product};
-use crate::dsp::{fast, flush};
+use crate::dsp::{fast, flush, weights};
 
 /// Keys that are judged: E1 to B6.
 pub const KEYS: usize = 68;
@@ -16,8 +16,8 @@ pub const KEYS: usize = 68;
 pub const SOUNDING: usize = 0;
 /// The output column with the log-odds that it has just been struck.
 pub const STRUCK: usize = 1;
-/// Weights are stored as little-endian 16-bit multiples of this.
-pub const WEIGHT_STEP: f32 = 1.0 / 2048.0;
+/// Weights are stored as multiples of this.
+const WEIGHT_STEP: f32 = 1.0 / 2048.0;
 
 /// Semitones to a key's first partials, to those of the keys below it, and to some gaps between.
 const PARTIALS: &[isize] =
@@ -123,9 +123,15 @@ pub struct Network {
 impl Network {
     /// Reads weights as the training program stores them. Any that are missing are zero.
     pub fn from_bytes(bytes: &[u8]) -> Self {
-        let mut stored = bytes.as_chunks().0.iter().map(|&pair| i16::from_le_bytes(pair));
-        let mut next = || WEIGHT_STEP * f32::from(stored.next().unwrap_or(0));
-        Self { weights: LAYERS.map(|layer| (0..layer.weight_count()).map(|_| next()).collect()) }
+        Self {
+            weights: weights::read(bytes, WEIGHT_STEP, LAYERS.map(|layer| layer.weight_count())),
+        }
+    }
+
+    /// The weights as they are stored.
+    #[cfg(feature = "training")]
+    pub fn to_bytes(&self) -> Vec<u8> {
+        weights::write(&self.weights, WEIGHT_STEP)
     }
 
     /// Works out some rows of a layer. `memory` is the [`MEMORY`] plane of a stride ago.

@@ -3,8 +3,8 @@
 
 pub use super::features::{Features, LOWEST_KEY, Past, WINDOWS};
 pub use super::network::{
-    Activation, KEYS, LAYERS, MEMORY, Network, OUTPUT, Planes, SOUNDING, STRUCK, WEIGHT_STEP,
-    empty_planes, logistic,
+    Activation, KEYS, LAYERS, MEMORY, Network, OUTPUT, Planes, SOUNDING, STRUCK, empty_planes,
+    logistic,
 };
 pub use super::{HINDSIGHT_SECONDS, WEIGHTS};
 pub use crate::analysis::focus::training as focus;

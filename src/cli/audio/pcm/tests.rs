@@ -6,6 +6,7 @@ use proptest::prelude::*;
 use super::wave::*;
 use super::*;
 use crate::files::damaged;
+use crate::wav::{FLOAT_TAG, PCM_TAG};
 
 /// What every file here holds, in one channel.
 const SAMPLES: [f32; 9] = [0.0, 0.5, -0.5, -1.0, 0.25, 0.125, -0.75, 0.0, 0.875];
@@ -175,5 +176,24 @@ proptest! {
         if let Ok((samples, _)) = read(&file) {
             prop_assert!(samples.len() < file.len());
         }
+    }
+}
+
+/// On Windows the file would not be sparse, and would really take 4 GB.
+#[cfg(unix)]
+#[test]
+fn a_bounce_past_four_gigabytes_keeps_its_length() {
+    use std::io::Write;
+
+    use crate::wav::{SampleFormat, header};
+
+    for (frames, id) in [((1 << 29) - 20, b"RIFF"), ((1 << 29) - 1, b"RF64"), (1 << 30, b"RF64")] {
+        let header = header(48_000, SampleFormat::Float, frames);
+        assert!(header.starts_with(id));
+        let mut file = tempfile::tempfile().unwrap();
+        file.write_all(&header).unwrap();
+        file.set_len(header.len() as u64 + 8 * frames).unwrap();
+        let wave = Pcm::open(file).unwrap().unwrap();
+        assert_eq!((wave.expected_frames(), wave.warning()), (Some(frames), None));
     }
 }

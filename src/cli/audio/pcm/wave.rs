@@ -7,8 +7,6 @@ use anyhow::{Result, ensure};
 use super::{Chunks, Encoding, Header};
 use crate::cli::audio::unread;
 
-pub const PCM_TAG: u16 = 1;
-pub const FLOAT_TAG: u16 = 3;
 pub const A_LAW_TAG: u16 = 6;
 pub const MU_LAW_TAG: u16 = 7;
 pub const EXTENSIBLE_TAG: u16 = 0xFFFE;

@@ -1,12 +1,14 @@
 //! Stereo WAV, which becomes RF64 (EBU Tech 3306) when it outgrows 4 GB.
 
-use std::io::{self, BufWriter, Seek, Write};
+use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::path::Path;
 
-use super::pcm::wave::{FLOAT_TAG, PCM_TAG};
 use crate::dsp::Noise;
 use crate::files::WholeFile;
 
+/// The format tags of integer and of floating-point samples.
+pub const PCM_TAG: u16 = 1;
+pub const FLOAT_TAG: u16 = 3;
 const CHANNELS: u16 = 2;
 const BUFFER_BYTES: usize = 1 << 16;
 
@@ -34,10 +36,10 @@ impl SampleFormat {
     }
 }
 
-/// A file being written. It appears only when it is finished.
-pub struct AudioWriter {
-    file: BufWriter<WholeFile>,
-    rate: u32,
+/// A file being written.
+pub struct WavWriter<W: Write = WholeFile> {
+    file: BufWriter<W>,
+    pub rate: u32,
     format: SampleFormat,
     dither: Noise,
     /// How many frames have been written.
@@ -48,9 +50,21 @@ pub struct AudioWriter {
     pub overs: u64,
 }
 
-impl AudioWriter {
+impl WavWriter {
+    /// Begins a file that appears only when it is finished.
     pub fn create(path: &Path, rate: u32, format: SampleFormat) -> io::Result<Self> {
-        let mut file = BufWriter::with_capacity(BUFFER_BYTES, WholeFile::create(path)?);
+        Self::new(WholeFile::create(path)?, rate, format)
+    }
+
+    pub fn finish(mut self) -> io::Result<()> {
+        self.flush()?;
+        self.file.into_inner()?.finish()
+    }
+}
+
+impl<W: Write + Seek> WavWriter<W> {
+    pub fn new(file: W, rate: u32, format: SampleFormat) -> io::Result<Self> {
+        let mut file = BufWriter::with_capacity(BUFFER_BYTES, file);
         // The header is written again at the end.
         file.rewind().map_err(|_| io::Error::other("WAV needs a file, not a pipe"))?;
         file.write_all(&header(rate, format, 0))?;
@@ -88,15 +102,18 @@ impl AudioWriter {
             as i32
     }
 
-    pub fn finish(mut self) -> io::Result<()> {
+    /// Makes the file whole as far as it goes, and gives it. The samples are written before the header that counts them.
+    pub fn flush(&mut self) -> io::Result<&W> {
+        let end = self.file.stream_position()?;
         self.file.rewind()?;
         self.file.write_all(&header(self.rate, self.format, self.frames))?;
-        self.file.into_inner()?.finish()
+        self.file.seek(SeekFrom::Start(end))?;
+        Ok(self.file.get_ref())
     }
 }
 
 /// Everything before the samples. Its size does not depend on their number.
-fn header(rate: u32, format: SampleFormat, frames: u64) -> Vec<u8> {
+pub fn header(rate: u32, format: SampleFormat, frames: u64) -> Vec<u8> {
     let chunk = |id: &[u8; 4], contents: &[u8]| {
         [id, &(contents.len() as u32).to_le_bytes(), contents].concat()
     };
@@ -137,7 +154,7 @@ mod tests {
     fn through_16_bits(signal: &[f32]) -> (Vec<f32>, u64) {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("out.wav");
-        let mut writer = AudioWriter::create(&path, RATE as u32, SampleFormat::Bits16).unwrap();
+        let mut writer = WavWriter::create(&path, RATE as u32, SampleFormat::Bits16).unwrap();
         signal.iter().for_each(|&sample| writer.write([sample, 0.0]).unwrap());
         let overs = writer.overs;
         writer.finish().unwrap();
@@ -158,25 +175,5 @@ mod tests {
     #[test]
     fn overs_are_counted_and_clip_without_wrapping_round() {
         assert_eq!(through_16_bits(&[1.5, -1.5, 0.0]), (vec![32_767.0, -32_768.0, 0.0], 2));
-    }
-
-    /// On Windows the file would not be sparse, and would really take 4 GB.
-    #[cfg(unix)]
-    #[test]
-    fn a_bounce_past_four_gigabytes_keeps_its_length() {
-        use super::super::Source;
-        use super::super::pcm::Pcm;
-
-        for (frames, id) in
-            [((1 << 29) - 20, b"RIFF"), ((1 << 29) - 1, b"RF64"), (1 << 30, b"RF64")]
-        {
-            let header = header(48_000, SampleFormat::Float, frames);
-            assert!(header.starts_with(id));
-            let mut file = tempfile::tempfile().unwrap();
-            file.write_all(&header).unwrap();
-            file.set_len(header.len() as u64 + 8 * frames).unwrap();
-            let wave = Pcm::open(file).unwrap().unwrap();
-            assert_eq!((wave.expected_frames(), wave.warning()), (Some(frames), None));
-        }
     }
 }

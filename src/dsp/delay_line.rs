@@ -1,17 +1,12 @@
 //! A stereo delay line whose reset costs nothing, however long it is.
 
-use super::effect::blend;
-
-/// How long a [`Tap`] takes to move.
-const CROSSFADE_SECONDS: f32 = 0.04;
-
 /// The nearest whole number of samples to a time, and at least one.
 pub fn whole_samples(ms: f32, sample_rate: f32) -> usize {
     ((0.001 * f64::from(ms) * f64::from(sample_rate)).round() as usize).max(1)
 }
 
 /// The recent past of two channels.
-pub struct Line {
+pub struct DelayLine {
     frames: Box<[[f32; 2]]>,
     /// Where the next frame goes.
     next: usize,
@@ -21,7 +16,7 @@ pub struct Line {
     sounding: usize,
 }
 
-impl Line {
+impl DelayLine {
     /// A silent line that reaches `capacity` frames back.
     pub fn new(capacity: usize) -> Self {
         // Not zeros, which the system would map only when the audio thread first wrote to them.
@@ -68,26 +63,36 @@ pub struct Tap {
 }
 
 impl Tap {
-    /// A tap that starts wherever it is first asked to read.
-    pub fn new(sample_rate: f32) -> Self {
-        let crossfade_samples = (CROSSFADE_SECONDS * sample_rate) as usize;
+    /// A tap that starts wherever it is first asked to read, and takes `seconds` to move.
+    pub fn new(seconds: f32, sample_rate: f32) -> Self {
+        let crossfade_samples = (seconds * sample_rate) as usize;
         Self { ages: None, crossfade_samples, crossfade_samples_left: 0 }
     }
 
-    /// The next frame from `line`, on the way to `wanted_age`.
+    /// Jumps to `age`.
+    pub fn reset(&mut self, age: usize) {
+        (self.ages, self.crossfade_samples_left) = (Some([age; 2]), 0);
+    }
+
+    /// Whether it has come to rest at `age`.
+    pub fn rests_at(&self, age: usize) -> bool {
+        self.crossfade_samples_left == 0 && self.ages.is_some_and(|ages| ages[1] == age)
+    }
+
+    /// The next frame on the way to `wanted_age`, given the frame of any age.
     #[inline(always)]
-    pub fn read(&mut self, line: &Line, wanted_age: usize) -> [f32; 2] {
+    pub fn read(&mut self, frame_at: impl Fn(usize) -> [f32; 2], wanted_age: usize) -> [f32; 2] {
         let ages = self.ages.get_or_insert([wanted_age; 2]);
         if self.crossfade_samples_left == 0 {
             if ages[1] == wanted_age {
-                return line.read(wanted_age);
+                return frame_at(wanted_age);
             }
             (*ages, self.crossfade_samples_left) = ([ages[1], wanted_age], self.crossfade_samples);
         }
         self.crossfade_samples_left -= 1;
-        let [old, new] = ages.map(|age| line.read(age));
+        let [old, new] = ages.map(frame_at);
         let old_share = self.crossfade_samples_left as f32 / self.crossfade_samples as f32;
-        [0, 1].map(|side| blend(new[side], old[side], old_share))
+        [0, 1].map(|side| new[side] * (1.0 - old_share) + old[side] * old_share)
     }
 }
 
@@ -97,7 +102,7 @@ mod tests {
 
     #[test]
     fn it_reaches_back_its_capacity_and_never_past_a_reset() {
-        let mut line = Line::new(4);
+        let mut line = DelayLine::new(4);
         (1..=6).for_each(|n| line.push([n as f32, 0.0]));
         assert_eq!([1, 2, 3, 4, 5].map(|age| line.read(age)[0]), [6.0, 5.0, 4.0, 3.0, 0.0]);
         line.reset();
@@ -107,7 +112,7 @@ mod tests {
 
     #[test]
     fn it_is_silent_once_the_last_sound_is_out_of_reach() {
-        let mut line = Line::new(3);
+        let mut line = DelayLine::new(3);
         let silent = [1.0, 0.0, 0.0, 0.0].map(|sample| {
             line.push([0.0, sample]);
             line.is_silent()
