@@ -73,6 +73,45 @@ pub fn find(id: &str) -> Result<&'static Param, ParamError> {
         .ok_or_else(|| ParamError::unknown_id(id))
 }
 
+/// The parameter with an ID that is written in the source.
+///
+/// # Panics
+/// If there is none, as do the next two. The editor's tests reach every call.
+pub fn named(id: &str) -> &'static Param {
+    all().find(|param| param.id == id).unwrap_or_else(|| panic!("there is no parameter `{id}`"))
+}
+
+/// The parameters whose IDs begin with `prefix`.
+pub fn family(prefix: &str) -> impl Iterator<Item = &'static Param> {
+    let is_member = move |param: &&Param| param.id.starts_with(prefix);
+    assert!(all().any(|param| is_member(&param)), "no parameter begins with `{prefix}`");
+    all().filter(is_member)
+}
+
+/// The parameters of the group with this name.
+pub fn group(name: &str) -> &'static [Param] {
+    let group = GROUPS.iter().find(|group| group.name == name);
+    group.unwrap_or_else(|| panic!("there is no group `{name}`")).params
+}
+
+/// The tables that describe the microphone and the song, more than a sound.
+pub static MICROPHONE_AND_SONG: [&[Param]; 5] =
+    [effects::INPUT, microphone::MICROPHONE, effects::DEESSER, tuning::SCALE, tuning::TUNING];
+
+impl Param {
+    /// Whether it has one of these IDs, each of which must exist.
+    pub fn is_one_of(&self, ids: &[&str]) -> bool {
+        debug_assert!(ids.iter().all(|&id| named(id).id == id));
+        ids.contains(&self.id)
+    }
+
+    /// Whether it is of that [`family`], which must exist.
+    pub fn is_of_family(&self, prefix: &str) -> bool {
+        debug_assert!(family(prefix).next().is_some());
+        self.id.starts_with(prefix)
+    }
+}
+
 /// The patch that a new instance starts with.
 pub fn default_patch() -> Settings {
     let mut settings = Settings::default();

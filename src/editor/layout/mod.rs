@@ -14,7 +14,7 @@ use crate::engines::additive::AdditiveMethod;
 use crate::engines::vocoder::Carrier;
 use crate::hardware::Device;
 use crate::notes::{PARTS, Tune, Voicing};
-use crate::params::{GROUPS, Group, Param};
+use crate::params::{self, GROUPS, Group, Param};
 use crate::processor::Settings;
 
 /// The parameters of each effect in the chain. The first of each group is the effect's switch.
@@ -42,25 +42,22 @@ pub fn is_in_use(param: &Param, settings: &Settings) -> bool {
         ("delay_time", effects.delay.sync == Default::default()),
         ("custom_", settings.hardware.device == Device::Custom),
     ];
-    let shapes_voices = || {
-        GROUPS
-            .iter()
-            .filter(|group| matches!(group.name, "Voices" | "MIDI"))
-            .flat_map(|group| group.params)
-            .any(|other| other.id == param.id)
-    };
+    let shapes_voices =
+        || ["Voices", "MIDI"].into_iter().flat_map(params::group).any(|other| other.id == param.id);
     let effect_is_off = |group: &Group| {
         let switch = &group.params[0];
         let is_off = !effects.on || (param.id != switch.id && switch.get(settings) == 0.0);
         is_off && param.id.starts_with(switch.id)
     };
     let has_custom_scale = settings.notes.tonality.custom.on;
-    let suits_scale = match param.id {
-        "scale" | "auto_key" => !has_custom_scale,
-        id => has_custom_scale || id == "scale_custom" || !id.starts_with("scale_"),
+    let suits_scale = match param.is_one_of(&["scale", "auto_key"]) {
+        true => !has_custom_scale,
+        false => {
+            has_custom_scale || param.is_one_of(&["scale_custom"]) || !param.is_of_family("scale_")
+        }
     };
     suits_scale
-        && dependants.iter().all(|&(prefix, in_use)| in_use || !param.id.starts_with(prefix))
+        && dependants.iter().all(|&(prefix, in_use)| !param.is_of_family(prefix) || in_use)
         && !effect_groups().any(effect_is_off)
         && reaches_a_part(param, settings)
         && (settings.engines.chosen.plays_notes() || !shapes_voices())

@@ -2,7 +2,7 @@
 
 use super::effect_groups;
 use crate::engines::EngineKind;
-use crate::params::{self, GROUPS, Param};
+use crate::params::{self, Param};
 use crate::processor::Settings;
 
 /// A page of fine controls.
@@ -44,7 +44,7 @@ pub struct Cluster {
 
 impl Cluster {
     fn new(title: &'static str, ids: &[&str]) -> Self {
-        Self::of(title, ids.iter().filter_map(|id| params::find(id).ok()).collect())
+        Self::of(title, ids.iter().map(|id| params::named(id)).collect())
     }
 
     fn of(title: &'static str, params: Vec<&'static Param>) -> Self {
@@ -73,13 +73,14 @@ impl Cluster {
     /// What one of its controls is called under its title.
     pub fn label(&self, param: &Param) -> &'static str {
         let short = param.name.strip_prefix(self.prefix).and_then(|rest| rest.strip_prefix(' '));
-        match param.id {
-            "eq_highpass" | "eq_low_freq" | "eq_high_freq" | "eq_lowpass" => "Frequency",
-            "tune" => "Tune to",
-            "output" => "Level",
-            "octave_down1" | "octave_up1" => param.name,
-            _ => short.unwrap_or(param.name),
-        }
+        let labels: [(&[&str], _); _] = [
+            (&["eq_highpass", "eq_low_freq", "eq_high_freq", "eq_lowpass"], "Frequency"),
+            (&["tune"], "Tune to"),
+            (&["output"], "Level"),
+            (&["octave_down1", "octave_up1"], param.name),
+        ];
+        let own = labels.into_iter().find(|(ids, _)| param.is_one_of(ids));
+        own.map(|(_, label)| label).or(short).unwrap_or(param.name)
     }
 
     fn has(&self, param: &Param) -> bool {
@@ -88,7 +89,7 @@ impl Cluster {
 }
 
 fn params_in(groups: &[&str]) -> impl Iterator<Item = &'static Param> {
-    GROUPS.iter().filter(|group| groups.contains(&group.name)).flat_map(|group| group.params)
+    groups.iter().flat_map(|name| params::group(name))
 }
 
 impl Page {
@@ -155,9 +156,7 @@ impl Page {
     }
 
     fn named_clusters(self, engine: EngineKind) -> Vec<Cluster> {
-        let starting = |title, start: &str| {
-            Cluster::of(title, params::all().filter(|param| param.id.starts_with(start)).collect())
-        };
+        let starting = |title, start: &str| Cluster::of(title, params::family(start).collect());
         match self {
             Self::Input => vec![
                 Cluster::new("Input", &["input_gain", "input_channel", "input_to_lead"])
@@ -217,11 +216,13 @@ impl Page {
                 Cluster::new("Low-pass", &["eq_lowpass"]),
             ],
             Self::Effects => {
-                let effects = effect_groups().filter(|group| group.name != "EQ").map(|group| {
-                    let name = group.params.last().map_or("", |param| param.name);
-                    let prefix = name.split(' ').next().unwrap_or_default();
-                    Cluster::group(group.name).switched().prefix(prefix)
-                });
+                let effects = effect_groups()
+                    .filter(|group| !group.params[0].is_one_of(&["eq"]))
+                    .map(|group| {
+                        let name = group.params.last().map_or("", |param| param.name);
+                        let prefix = name.split(' ').next().unwrap_or_default();
+                        Cluster::group(group.name).switched().prefix(prefix)
+                    });
                 std::iter::once(Cluster::new("Chain", &["effects", "eq"])).chain(effects).collect()
             }
             Self::Output => vec![

@@ -67,9 +67,7 @@ fn controls(frame: &mut Frame, body: Rect, plate: Plate, screen: &mut Screen) {
     };
     for &(id, label, cells) in plate.controls {
         let show = if BANKS.contains(&id) { selector::bank } else { widgets::control };
-        if let Ok(param) = params::find(id) {
-            show(frame.ui, &mut frame.controls, place(cells), param, label);
-        }
+        show(frame.ui, &mut frame.controls, place(cells), params::named(id), label);
     }
     match plate.extra.map(|(extra, cells)| (extra, place(cells))) {
         Some((Extra::InputMeters, rect)) => meter::inputs(frame.ui, rect, frame.monitor),
@@ -82,7 +80,7 @@ fn controls(frame: &mut Frame, body: Rect, plate: Plate, screen: &mut Screen) {
 
 /// A button for each effect, one for them all, and one that shows whether a device colours the sound.
 fn effect_switches(frame: &mut Frame, rect: Rect, screen: &mut Screen) {
-    let all = params::find("effects").ok().map(|param| (param, "All"));
+    let all = [(params::named("effects"), "All")];
     let switches: Vec<_> =
         effect_groups().map(|group| (&group.params[0], group.name)).chain(all).collect();
     let slot = |index| cell(rect, 2, (switches.len() + 1).div_ceil(2), index).shrink(1.0);

@@ -196,3 +196,21 @@ fn a_hundred_opens_and_closes_change_no_sample_and_leave_nothing_behind() {
     assert!(peak(&output) > 0.1 && output == expected);
     assert_eq!(rig.host().calls, []);
 }
+
+/// A name that no parameter or group has is a panic, so this reaches every name that the pages use.
+#[test]
+fn every_page_names_only_parameters_that_exist_with_every_engine() {
+    let engine = crate::params::named("engine");
+    for index in 0..=engine.range().1 as u8 {
+        let mut settings = crate::Settings::default();
+        engine.set(&mut settings, index.into());
+        for cluster in Page::ALL.into_iter().flat_map(|page| page.clusters(&settings)) {
+            assert!(!cluster.params.is_empty(), "{}", cluster.title);
+            assert!(cluster.params.iter().all(|param| !cluster.label(param).is_empty()));
+        }
+        assert!(
+            crate::params::all().any(|param| !crate::editor::layout::is_in_use(param, &settings))
+        );
+    }
+    assert!(std::panic::catch_unwind(|| crate::params::named("engin").id).is_err());
+}

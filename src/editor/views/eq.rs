@@ -77,13 +77,13 @@ fn on_curve(frame: &Frame, plot: Rect, hz: f32) -> Pos2 {
 }
 
 fn handle(frame: &mut Frame, painter: &Painter, plot: Rect, band: &Band) {
-    let Ok(frequency) = params::find(band.frequency) else { return };
+    let frequency = params::named(band.frequency);
     // A band-pass has no gain. Whether the EQ is on must not matter, since a drag switches it on.
     let mut switched_on = frame.controls.settings;
     (switched_on.effects.on, switched_on.effects.eq.on) = (true, true);
-    let gain = band.gain.and_then(|(id, share)| Some((params::find(id).ok()?, share)));
+    let gain = band.gain.map(|(id, share)| (params::named(id), share));
     let gain = gain.filter(|(param, _)| is_in_use(param, &switched_on));
-    let q = band.q.and_then(|id| params::find(id).ok());
+    let q = band.q.map(params::named);
     let params: Vec<_> = [Some(frequency), gain.map(|it| it.0), q].into_iter().flatten().collect();
     let place = |frame: &Frame| {
         plot.clamp(on_curve(frame, plot, frame.controls.value(frequency).max(LOWEST_HZ)))
