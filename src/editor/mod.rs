@@ -17,6 +17,7 @@ mod panels;
 mod sleep;
 #[cfg(feature = "standalone")]
 pub mod standalone;
+mod system;
 mod theme;
 mod tuning_folder;
 mod views;
@@ -37,6 +38,7 @@ pub use library::in_browser_order;
 #[cfg(feature = "standalone")]
 pub use lock::loaded_params;
 pub use sleep::Waker;
+pub use system::check_system;
 
 use crate::instance::View;
 use crate::music::Tonality;

@@ -11,7 +11,7 @@ use nice_plug_egui::{App, EguiWindow, EguiWindowSettings, Frame};
 use super::desktop;
 use super::session::Session;
 use crate::editor::standalone::Strip;
-use crate::editor::{Editor, Host, SIZES, Waker};
+use crate::editor::{Editor, Host, SIZES, Waker, check_system};
 use crate::instance::Patch;
 use crate::params::Param;
 use crate::processor::Settings;
@@ -24,6 +24,7 @@ const TITLE_HEIGHT: f32 = 40.0;
 
 /// Opens the window. Only the main thread may. With no size remembered it `must_fit` the screen.
 pub fn open(session: &Arc<Session>, link: EditorLink, must_fit: bool) -> Result<baseview::Window> {
+    check_system().map_err(anyhow::Error::msg)?;
     // SAFETY: This process is Descant's own, so no host's windows are affected. On Windows it
     // declares that the program draws at the screen's own density.
     unsafe { baseview::assume_standalone_in_process() };

@@ -14,7 +14,8 @@ PACKAGE = Path(os.environ["DESCANT_MACOS"]).resolve()
 MANIFEST = Path(__file__).parents[2] / "Cargo.toml"
 BUNDLES = ("Descant.app", "Descant.clap", "Descant.vst3")
 ARM, INTEL = 0x0100_000C, 0x0100_0007
-SYMBOL_TABLE, CODE_SIGNATURE = 0x02, 0x1D
+SYMBOL_TABLE, CODE_SIGNATURE, BUILD_VERSION = 0x02, 0x1D, 0x32
+IMPORTED, EXPORTED = 0x01, 0x0F
 
 
 def slices(path: Path) -> dict[int, bytes]:
@@ -37,12 +38,18 @@ def load_command(code: bytes, wanted: int) -> tuple[int, ...]:
     raise AssertionError(f"there is no load command {wanted}")
 
 
-def exported(code: bytes) -> set[bytes]:
+def symbols(code: bytes, wanted: int) -> set[bytes]:
     table, count, names, _ = load_command(code, SYMBOL_TABLE)
-    symbols = struct.iter_unpack("<IB11x", code[table : table + 16 * count])
-    defined_and_external = 0x0F
-    starts = (names + name for name, kind in symbols if kind == defined_and_external)
+    entries = struct.iter_unpack("<IB11x", code[table : table + 16 * count])
+    starts = (names + name for name, kind in entries if kind == wanted)
     return {code[start : code.index(0, start)] for start in starts}
+
+
+def assert_loads_on_macos_11(code: bytes) -> None:
+    assert load_command(code, BUILD_VERSION)[1] == 11 << 16
+    imports = symbols(code, IMPORTED)
+    assert imports
+    assert not [name for name in imports if b"ProcessTap" in name]
 
 
 def assert_signed(code: bytes, plist: bytes | None) -> None:
@@ -67,20 +74,23 @@ def test_each_bundle_is_universal_signed_and_ours(bundle: str) -> None:
     assert info["CFBundleIdentifier"] == f"descant.{bundle.lower()}"
     version = tomllib.loads(MANIFEST.read_text())["package"]["version"]
     assert info["CFBundleShortVersionString"] == version
+    assert info["LSMinimumSystemVersion"] == ("14.0" if bundle == "Descant.app" else "11.0")
     code = slices(PACKAGE / bundle / "Contents/MacOS" / info["CFBundleExecutable"])
     assert set(code) == {ARM, INTEL}
     for each in code.values():
         assert_signed(each, plist)
+        assert_loads_on_macos_11(each)
         if bundle == "Descant.app":
             assert "microphone" in info["NSMicrophoneUsageDescription"]
         else:
             entries = {b"_clap_entry", b"_GetPluginFactory", b"_bundleEntry", b"_bundleExit"}
-            assert entries <= exported(each)
+            assert entries <= symbols(each, EXPORTED)
 
 
 def test_the_archive_has_programs_that_may_be_run() -> None:
     for code in slices(PACKAGE / "descant").values():
         assert_signed(code, None)
+        assert_loads_on_macos_11(code)
     with tarfile.open(f"{PACKAGE}.tar.gz") as archive:
         for program in ("descant", "Descant.app/Contents/MacOS/Descant"):
             assert archive.getmember(f"{PACKAGE.name}/{program}").mode & 0o111 == 0o111

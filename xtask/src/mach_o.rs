@@ -2,9 +2,10 @@
 
 use anyhow::{Result, ensure};
 
-/// The oldest system that has all that is called: baseview's display link needs 14, and cpal's
-/// process taps 14.2.
-pub const OLDEST: &str = "14.2";
+/// The oldest macOS that the code loads on: the first for Apple's own processors.
+pub const OLDEST: &str = "11.0";
+/// The oldest that shows the window, for which baseview needs a view's display link.
+pub const OLDEST_WITH_WINDOW: &str = "14.0";
 
 /// Joins 64-bit Mach-O files for different processors into one, as `lipo -create` does.
 pub fn universal(slices: &[Vec<u8>]) -> Result<Vec<u8>> {

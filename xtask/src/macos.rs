@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 
 use crate::build::Build;
 use crate::icon;
-use crate::mach_o::OLDEST;
+use crate::mach_o::{OLDEST, OLDEST_WITH_WINDOW};
 
 /// The plugin's own CLAP ID. Each bundle adds its extension to it.
 const IDENTIFIER: &str = "descant.descant";
@@ -34,7 +34,7 @@ pub fn bundle(build: &Build, file: &str, bundle: &Path) -> Result<()> {
         ("CFBundlePackageType", kind),
         ("CFBundleShortVersionString", version),
         ("CFBundleVersion", version),
-        ("LSMinimumSystemVersion", OLDEST),
+        ("LSMinimumSystemVersion", if extension == "app" { OLDEST_WITH_WINDOW } else { OLDEST }),
     ];
     if extension == "app" {
         fs::create_dir_all(contents.join("Resources"))?;

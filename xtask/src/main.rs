@@ -25,7 +25,7 @@ Usage: cargo xtask COMMAND
 
   bundle descant --release   write target/bundled/Descant.clap and Descant.vst3
   install                    put them in your plugin folders
-  validate [FOLDER]          run clap-validator and pluginval on them, if those are on PATH
+  validate [FOLDER]          run whichever of clap-validator, pluginval and Steinberg's validator are on PATH
   dist                       make this system's package in target/dist
 
 `bundle` and `dist` take cargo's options. With `--target TRIPLE` they build for another system,

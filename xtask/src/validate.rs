@@ -10,10 +10,12 @@ use crate::build::Build;
 use crate::{CLAP, VST3};
 
 /// Each run: the program, the words before the bundle, and the bundle.
-const RUNS: [(&str, &[&str], &str); 3] = [
+const RUNS: [(&str, &[&str], &str); 4] = [
     ("clap-validator", &["validate", "--only-failed"], CLAP),
     ("clap-validator", &["fuzz", "--jobs=1", "--duration=60s"], CLAP),
     ("pluginval", &["--strictness-level", "10", "--timeout-ms", "300000", "--validate"], VST3),
+    // Steinberg's, from the VST3 SDK.
+    ("validator", &[], VST3),
 ];
 
 /// Runs those validators that are installed, on the bundles in a folder or else on new ones. It
@@ -22,7 +24,7 @@ pub fn run(folder: Option<PathBuf>) -> Result<()> {
     let (runs, missing): (Vec<_>, Vec<_>) = RUNS.iter().partition(|run| is_on_path(run.0));
     ensure!(
         !runs.is_empty(),
-        "neither clap-validator nor pluginval is on PATH: nothing was validated"
+        "none of clap-validator, pluginval and Steinberg's validator is on PATH: nothing was validated"
     );
     let bundled = folder.map_or_else(|| crate::bundle::run(&Build::new(&[], "release")?), Ok)?;
     let mut verdicts = Vec::new();

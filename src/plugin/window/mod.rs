@@ -22,7 +22,7 @@ use nice_plug_egui::{
 };
 
 use super::host_params::HostParams;
-use crate::editor::{Editor, Host, Waker};
+use crate::editor::{Editor, Host, Waker, check_system};
 use crate::instance::Patch;
 use crate::params::Param;
 use crate::processor::Settings;
@@ -66,7 +66,7 @@ impl nice_plug::editor::Editor for Window {
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
         let warn = |why: &dyn Display| nice_plug::nice_warn!("playing without a window: {why}");
-        system::check().inspect_err(|why| warn(why))?;
+        check_system().inspect_err(|why| warn(why))?;
         let scale = self.patch.view().scale;
         let opening = OpenEditor {
             window: self.clone(),

@@ -1,20 +1,5 @@
 //! What the window must do for itself on one system, since baseview does not.
 
-/// Whether this system can show the window.
-#[cfg(not(target_os = "macos"))]
-pub fn check() -> Result<(), &'static str> {
-    Ok(())
-}
-
-/// Whether this system can show the window. baseview calls a method that is new in macOS 14, and a
-/// host on an older one loads the plugin all the same, so it would crash there.
-#[cfg(target_os = "macos")]
-pub fn check() -> Result<(), &'static str> {
-    let method = objc2::sel!(displayLinkWithTarget:selector:);
-    let view = objc2::runtime::AnyClass::get(c"NSView");
-    view.filter(|view| view.responds_to(method)).map(drop).ok_or("it needs macOS 14 or later")
-}
-
 /// Gives the keyboard back to the host once the editor has done with it.
 ///
 /// A click takes it. On Windows baseview then keeps every key, even those that the editor ignores,

@@ -9,6 +9,8 @@ mod health;
 pub(super) mod midi_ports;
 pub(super) mod midi_system;
 mod negotiation;
+#[cfg(target_os = "macos")]
+mod process_taps;
 mod resampler;
 mod streams;
 
