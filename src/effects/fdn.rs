@@ -11,8 +11,8 @@
 use std::array::from_fn;
 use std::f32::consts::{LN_10, SQRT_2};
 
-use super::line::whole_samples;
 use super::svf::warp;
+use crate::dsp::delay_line::whole_samples;
 use crate::dsp::simd::{LANES, vectorised};
 use crate::dsp::{Ramp, TICK, fast, flush, is_silent};
 

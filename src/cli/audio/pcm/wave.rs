@@ -6,6 +6,7 @@ use anyhow::{Result, ensure};
 
 use super::{Chunks, Encoding, Header};
 use crate::cli::audio::unread;
+use crate::wav::{FLOAT_TAG, PCM_TAG};
 
 pub const A_LAW_TAG: u16 = 6;
 pub const MU_LAW_TAG: u16 = 7;
