@@ -3,8 +3,8 @@
 use hound::{SampleFormat, WavReader, WavSpec, WavWriter};
 use tempfile::TempDir;
 
-use crate::instance::Patch;
 use crate::instance::midi::Message;
+use crate::instance::{Patch, Play};
 use crate::presets::Preset;
 use crate::test_signals::{RATE, rms, vowel};
 use crate::tuning::{FileKind, ScalaFiles};
@@ -24,9 +24,6 @@ const CUES: [(usize, Message); 9] = [
     (17_001, [0xB0, 64, 0]),
     (19_000, [0x81, 64, 64]),
 ];
-
-/// Plays a project: a block of the voice and its messages in, and both channels out.
-pub type Play = Box<dyn FnMut([&mut [f32]; 2], &[(usize, Message)])>;
 
 /// The stereo frames that an adapter gives in blocks of `block` samples, less its latency.
 fn perform(mut play: Play, voice: &[f32], block: usize) -> Vec<[f32; 2]> {

@@ -24,6 +24,10 @@ use midi::{HOLDING_PEDALS, MidiOut, NoteId, NoteIds};
 /// With more events than this at one sample, the processor is given them before the audio.
 const MOST_WAITING_EVENTS: usize = 1024;
 
+/// An adapter under test: a block of the voice and its messages in, and both channels out.
+#[cfg(all(test, feature = "cli", feature = "plugin"))]
+pub type Play = Box<dyn FnMut([&mut [f32]; 2], &[(usize, midi::Message)])>;
+
 /// The processor panicked. Its output was silence, and it has been restarted.
 #[derive(Debug, PartialEq)]
 pub struct Panicked;

@@ -73,7 +73,7 @@ impl nice_plug::editor::Editor for Window {
             scale,
             waker: None,
             keyboard: KeyboardLoan::default(),
-            host: HostLine {
+            host: PluginHost {
                 patch: self.patch.clone(),
                 params: self.params.clone(),
                 context: context.clone(),
@@ -110,7 +110,7 @@ struct OpenEditor {
     scale: f32,
     waker: Option<Waker>,
     keyboard: KeyboardLoan,
-    host: HostLine,
+    host: PluginHost,
 }
 
 impl NiceEguiApp for OpenEditor {
@@ -151,13 +151,13 @@ impl Drop for OpenEditor {
 }
 
 /// The editor's way to the host.
-struct HostLine {
+struct PluginHost {
     patch: Arc<Patch>,
     params: Arc<HostParams>,
     context: GuiContext,
 }
 
-impl Host for HostLine {
+impl Host for PluginHost {
     fn settings(&self) -> Settings {
         self.patch.settings()
     }

@@ -17,8 +17,8 @@ use super::session::{Session, Start};
 use super::triggers::Movement;
 use crate::editor::Folders;
 use crate::editor::standalone::setup::{Backend, Connections, Playing, Routing, Survey};
-use crate::instance::Patch;
 use crate::instance::midi::Message;
+use crate::instance::{Patch, Play};
 use crate::params;
 use crate::processor::Settings;
 use crate::processor::link::EditorLink;
@@ -94,7 +94,7 @@ impl Rig {
 }
 
 /// For the test of [every adapter](crate::every_adapter): a run that remembers this project.
-pub fn play(project: &[u8]) -> crate::every_adapter::Play {
+pub fn play(project: &[u8]) -> Play {
     let rig = Rig::new(Setup::default(), &[]);
     assert!(rig.session.patch.load(project));
     rig.session.stage.set_microphone_open(true);

@@ -8,7 +8,7 @@ use clap_sys::process::{CLAP_PROCESS_CONTINUE, clap_process};
 
 use super::adapter::Adapter;
 use super::tests::HOST;
-use crate::every_adapter::Play;
+use crate::instance::Play;
 use crate::test_signals::RATE;
 
 unsafe extern "C" fn size(list: *const clap_input_events) -> u32 {

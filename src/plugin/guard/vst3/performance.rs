@@ -6,7 +6,7 @@ use vst3::{Class, ComWrapper};
 
 use super::adapter::Adapter;
 use super::midi_parameters::{PITCH_WHEEL, PRESSURE};
-use crate::every_adapter::Play;
+use crate::instance::Play;
 use crate::instance::midi::Message;
 use crate::test_signals::RATE;
 
