@@ -9,7 +9,9 @@ mod state;
 mod tests;
 
 pub use patch::Patch;
-pub use state::{State, View};
+#[cfg(any(test, feature = "standalone"))]
+pub use state::State;
+pub use state::View;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -141,6 +143,7 @@ impl Instance {
     }
 
     /// Has the notes that it has sent end at the start of the next block.
+    #[cfg(feature = "standalone")]
     pub fn end_sent_notes(&mut self) {
         self.midi_out.end_all();
     }

@@ -179,7 +179,7 @@ impl Lead {
 
         let [mono, wet_left, wet_right, dry_left, dry_right] =
             self.outputs.each_mut().map(|output| &mut output[..len]);
-        let (wet, mut dry) = ([wet_left, wet_right], [dry_left, dry_right]);
+        let (mut wet, mut dry) = ([wet_left, wet_right], [dry_left, dry_right]);
         mono.copy_from_slice(middle);
         wet[0].copy_from_slice(side);
         dry[0].copy_from_slice(left);
@@ -198,9 +198,10 @@ impl Lead {
             crossfade(side, new_side, share, wet[0]);
             fade_to(&mut dry, exchange(shifted_delays, [voice, new_side]), dry_gain, share);
         }
-        for n in 0..len {
-            wet[0][n] *= wet_side.unwrap_or_default().at(n);
-            wet[1][n] = -wet[0][n];
+        let [wet_left, wet_right] = &mut wet;
+        for (n, (left, right)) in wet_left.iter_mut().zip(wet_right.iter_mut()).enumerate() {
+            *left *= wet_side.unwrap_or_default().at(n);
+            *right = -*left;
         }
         if let Some((doubles, fade)) = doubles {
             let level = self.double_level.follow(controls.choir.double, len);

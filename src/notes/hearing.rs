@@ -188,10 +188,10 @@ impl Hearing {
         match needs.tune {
             Tune::Off => self.lead = LeadTuner::default(),
             Tune::Scale => {
-                self.lead.follow(settings, &contour, &self.in_scale, scale, temperament, seconds)
+                self.lead.follow(settings, contour, &self.in_scale, scale, temperament, seconds)
             }
             Tune::Keys => {
-                self.lead.follow(settings, &contour, &self.in_chord, chord, temperament, seconds)
+                self.lead.follow(settings, contour, &self.in_chord, chord, temperament, seconds)
             }
         }
         // The voices move as the lead is heard to, so a hard-tuned lead gets a straight harmony.
