@@ -21,7 +21,9 @@ const EFFECTS: &str =
 /// A silent case is timed once a phrase has had this long to ring out.
 const RING_OUT_SECONDS: f32 = 12.0;
 const CHOIR: &str = "texture=100 expression=100 singers=8";
-const PARTS_APART: &str = "part1_formant=1 part2_formant=-1 part3_formant=-2 part4_pan=50";
+const FOUR_TYPES: &str =
+    "independence=70 part1_voice=soprano part2_voice=alto part3_voice=tenor part4_voice=bass";
+const OOHS: &str = "part1_vowel=ooh part2_vowel=ooh part3_vowel=ooh part4_vowel=ooh";
 const RUNS: usize = 3;
 
 struct Case {
@@ -59,7 +61,8 @@ fn cases() -> Vec<Case> {
         case("harmonizer, 8 notes, textured", "texture=100 expression=100 spread=50", 8),
         case("harmonizer, 8 notes, look-ahead", "texture=100 expression=100 lookahead=on", 8),
         case("harmonizer, 4 notes of 8 singers", CHOIR, 4),
-        case("harmonizer, the same, parts apart", &format!("{CHOIR} {PARTS_APART}"), 4),
+        case("harmonizer, singers of four types", &format!("{CHOIR} {FOUR_TYPES}"), 4),
+        case("harmonizer, singers on an ooh", &format!("{CHOIR} {OOHS}"), 4),
         case("synth, 8 notes, choir", "engine=synth wave=choir", 8),
         case("octave", "engine=octave", 0),
         case("octave, effects", &format!("engine=octave {EFFECTS}"), 0),

@@ -34,6 +34,13 @@ mod music;
 mod analysis;
 mod tuning;
 
+mod melody;
+mod midi;
+
+mod voices;
+
+mod recording;
+
 mod notes;
 
 mod effects;
@@ -80,6 +87,6 @@ pub use cli::live::main as live_application;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as command_line;
-pub use notes::{Event, Expression, Transport};
+pub use midi::{Event, Expression, Transport};
 pub use params::ParamError;
 pub use processor::{Processor, Settings};

@@ -6,9 +6,10 @@ use std::sync::Arc;
 
 use crate::dsp::{Noise, db_to_gain};
 use crate::engines::EngineKind;
-use crate::notes::Command;
+use crate::midi::Command;
 use crate::params::{Kind, Unit};
 use crate::processor::link::{EditorLink, link};
+use crate::processor::stems::StemSink;
 use crate::test_signals::{AH, EE, RATES, key_hz, noise, peak, sine, sum, sung};
 use crate::tuning::ScalaFiles;
 use crate::{Event, Processor, Settings, Transport, params, test_allocations};
@@ -92,6 +93,49 @@ impl Random {
         ];
         (0..6).flat_map(|_| stretches[self.pick(&[0, 0, 0, 1, 2, 3])].clone()).collect()
     }
+}
+
+/// Parts share a bus, and the stems sleep, only to save time.
+#[test]
+fn neither_asking_for_stems_nor_the_fader_of_an_unused_part_changes_the_mix_of_any_patch() {
+    const RATE: f32 = 22_050.0;
+    let mut sounding = 0;
+    for seed in 0..60 {
+        let (mut random, mut settings) = (Random(Noise::new(seed)), params::default_patch());
+        (0..40).for_each(|_| random.turn_a_knob(&mut settings));
+        let engine = settings.engines.chosen;
+        make_bare(&mut settings);
+        settings.engines.chosen = if seed % 2 == 0 { EngineKind::Harmonizer } else { engine };
+        // Two parts share a note, and the fourth has none.
+        let source = ["midi", "scale"][seed as usize / 2 % 2];
+        let fixed = [
+            ("voicing", "custom"),
+            ("interval1", "3rd-up"),
+            ("interval2", "3rd-up"),
+            ("interval4", "off"),
+        ];
+        for (id, text) in fixed.into_iter().chain([("notes", source), ("parts_from", "pitch")]) {
+            settings.set(id, text).unwrap();
+        }
+        let (sound, keys) = (random.sound(RATE), [0, 1, 2].map(|_| 48 + random.below(24) as u8));
+        let mix = |settings: &Settings, has_stems: bool| {
+            let (mut processor, mut left, mut right) =
+                (Processor::new(RATE, settings), sound.clone(), sound.clone());
+            keys.into_iter()
+                .for_each(|key| processor.handle(Event::NoteOn { channel: 0, key, velocity: 0.8 }));
+            let stems: Option<StemSink> = if has_stems { Some(&mut |_, _| {}) } else { None };
+            processor.process_block([&mut left, &mut right], [&sound; 2], &mut |_, _| {}, stems);
+            [left, right].concat()
+        };
+        let (plain, mut touched) = (mix(&settings, false), settings);
+        touched.set("part4_level", "-5").unwrap();
+        for other in [mix(&settings, true), mix(&touched, false)] {
+            let change = peak(&plain.iter().zip(other).map(|(a, b)| a - b).collect::<Vec<_>>());
+            assert!(change <= 2e-5 * peak(&plain), "{change} of {} with seed {seed}", peak(&plain));
+        }
+        sounding += u32::from(peak(&plain) > 0.01);
+    }
+    assert!(sounding > 40, "{sounding}");
 }
 
 struct Round {

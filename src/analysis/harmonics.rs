@@ -31,23 +31,16 @@ pub struct Harmonics {
     /// Changes with each measurement, and is zero before the first.
     pub serial: u32,
     amplitudes: [f32; MOST_HARMONICS],
-    valleys: [f32; MOST_HARMONICS],
     count: usize,
 }
 
 impl Harmonics {
     /// No measurement.
-    pub const NONE: Self =
-        Self { hz: 200.0, serial: 0, amplitudes: [0.0; _], valleys: [0.0; _], count: 0 };
+    pub const NONE: Self = Self { hz: 200.0, serial: 0, amplitudes: [0.0; _], count: 0 };
 
     /// The peak amplitude of each harmonic, from the first.
     pub fn amplitudes(&self) -> &[f32] {
         &self.amplitudes[..self.count]
-    }
-
-    /// The same measure halfway from each harmonic to the next.
-    pub fn valleys(&self) -> &[f32] {
-        &self.valleys[..self.count]
     }
 }
 
@@ -117,11 +110,9 @@ impl HarmonicMeter {
         harmonics.serial = harmonics.serial.wrapping_add(1).max(1);
         let (spacing, sums) = (hz * size as f32 / rate, &mut self.band_power[..=size / 2]);
         let middle = sum_bands(&self.power[..=size / 2], BAND_WIDTH * spacing, sums);
-        for (first, bands) in [(1.0, &mut harmonics.amplitudes), (1.5, &mut harmonics.valleys)] {
-            let bands = &mut bands[..harmonics.count];
-            read_bands(sums, first * spacing - middle, spacing, bands);
-            undo_droop(bands, first * hz, hz, &self.input);
-        }
+        let bands = &mut harmonics.amplitudes[..harmonics.count];
+        read_bands(sums, spacing - middle, spacing, bands);
+        undo_droop(bands, hz, &self.input);
     }
 }
 
@@ -151,9 +142,9 @@ vectorised! {
 
 vectorised! {
     /// Turns the harmonics' powers into the amplitudes that they had before the rate was lowered.
-    fn undo_droop(harmonics: &mut [f32], first_hz: f32, spacing_hz: f32, decimator: &Decimator) {
+    fn undo_droop(harmonics: &mut [f32], hz: f32, decimator: &Decimator) {
         for (index, harmonic) in harmonics.iter_mut().enumerate() {
-            *harmonic = harmonic.abs().sqrt() / decimator.gain(first_hz + index as i32 as f32 * spacing_hz);
+            *harmonic = harmonic.abs().sqrt() / decimator.gain((index as i32 + 1) as f32 * hz);
         }
     }
 }
@@ -223,8 +214,8 @@ pub mod tests {
         assert_eq!(sum_bands(&input, 2.9, &mut vector), sum_bands::plain(&input, 2.9, &mut plain));
         read_bands(&input, 3.0, 4.3, &mut vector[..20]);
         read_bands::plain(&input, 3.0, 4.3, &mut plain[..20]);
-        undo_droop(&mut vector, 90.0, 90.0, &Decimator::new(48_000.0, 24_000.0));
-        undo_droop::plain(&mut plain, 90.0, 90.0, &Decimator::new(48_000.0, 24_000.0));
+        undo_droop(&mut vector, 90.0, &Decimator::new(48_000.0, 24_000.0));
+        undo_droop::plain(&mut plain, 90.0, &Decimator::new(48_000.0, 24_000.0));
         assert_eq!(vector, plain);
     }
 
@@ -255,7 +246,7 @@ pub mod tests {
 
         // One halving is three means of two samples, and each has the gain of a cosine.
         let mut harmonics = [0.25; 101];
-        undo_droop(&mut harmonics, 90.0, 90.0, &Decimator::new(48_000.0, 24_000.0));
+        undo_droop(&mut harmonics, 90.0, &Decimator::new(48_000.0, 24_000.0));
         let restored = |number: u8| 0.5 / (PI * 90.0 * f64::from(number) / 48_000.0).cos().powi(3);
         assert_close(&harmonics, (1..=101).map(restored), 1e-3);
     }

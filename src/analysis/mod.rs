@@ -4,7 +4,11 @@ pub mod focus;
 pub mod harmonics;
 pub mod key;
 pub mod listener;
+pub mod model;
+mod noise_floor;
 pub mod note_tracker;
 pub mod pitch;
 pub mod voice;
-mod voicing;
+mod voiced;
+
+pub use noise_floor::NoiseFloor;

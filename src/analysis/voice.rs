@@ -5,22 +5,23 @@
 
 use super::focus::{Focus, RestGate};
 use super::harmonics::{HarmonicMeter, Harmonics};
+use super::model::{Grid, VoiceModel};
 use super::pitch::{
-    LONGEST_HINDSIGHT_SECONDS, LOWEST_HZ, PitchCurve, PitchFrame, PitchTracker, period,
+    Judge, LONGEST_HINDSIGHT_SECONDS, LOWEST_HZ, PitchCurve, PitchFrame, PitchTracker, period,
 };
-use super::voicing::Voicing;
+use super::voiced::VoicedDetector;
+use crate::dsp::History;
 use crate::dsp::simd::dot;
-use crate::dsp::{History, TICK};
 
-/// The time from one measurement of the harmonics to the next: any longer makes the vowels late.
-const HARMONICS_HOP_SECONDS: f32 = 0.0027;
-/// While they are spared, a vowel whose level and pitch hold within these shares is measured only once
-/// in so many hops.
+/// The harmonics are measured at every hop. But a vowel whose level and pitch hold within these shares
+/// is measured only once in so many.
 const STEADY_LEVEL: f32 = 0.04;
 const STEADY_PITCH: f32 = 0.02;
 const STEADY_HOPS: usize = 3;
 /// The level is taken over the fewest whole periods that last this long.
 const SHORTEST_LEVEL_SECONDS: f32 = 0.002;
+/// At a usual gain, the RMS level of a silent room (-66 dBFS).
+const ROOM_LEVEL: f32 = 0.0005;
 /// A creak is measured as if it had this pitch, which evens out its pulses.
 const CREAK_HZ: f32 = 60.0;
 
@@ -38,15 +39,17 @@ pub struct VoiceAnalysis {
     meter: HarmonicMeter,
     history: History,
     harmonics: Harmonics,
-    /// Ticks from one measurement of the harmonics to the next.
+    model: VoiceModel,
+    is_modelled: bool,
+    /// The ticks of a hop, and how many of the present one came before this tick.
     hop_ticks: usize,
-    spares_measurements: bool,
-    /// The ticks since the last measurement of this vowel, and the level then.
+    hop_tick: usize,
+    /// The hops since the last measurement of this vowel, and the level then.
     measured: Option<(usize, f32)>,
     /// The last pitch that was heard: exact, and averaged over about as long as the harmonics are.
     hz: f32,
     mean_hz: f32,
-    voicing: Voicing,
+    voiced: VoicedDetector,
     level: f32,
 }
 
@@ -54,7 +57,7 @@ impl VoiceAnalysis {
     /// A live analysis that has heard nothing.
     pub fn new(sample_rate: f32) -> Self {
         let longest_span = (sample_rate * (LONGEST_HINDSIGHT_SECONDS + 1.1 / LOWEST_HZ)) as usize;
-        let pitch = PitchTracker::new(sample_rate);
+        let (pitch, grid) = (PitchTracker::new(sample_rate), Grid::new(sample_rate));
         Self {
             sample_rate,
             hindsight_seconds: 0.0,
@@ -67,13 +70,14 @@ impl VoiceAnalysis {
             meter: HarmonicMeter::new(sample_rate),
             history: History::new(longest_span),
             harmonics: Harmonics::NONE,
-            hop_ticks: ((HARMONICS_HOP_SECONDS * sample_rate / TICK as f32).round() as usize)
-                .max(1),
-            spares_measurements: false,
+            model: VoiceModel::new(grid),
+            is_modelled: false,
+            hop_ticks: grid.hop_ticks(),
+            hop_tick: 0,
             measured: None,
             hz: Harmonics::NONE.hz,
             mean_hz: Harmonics::NONE.hz,
-            voicing: Voicing::new(sample_rate),
+            voiced: VoicedDetector::new(sample_rate),
             level: 0.0,
         }
     }
@@ -82,14 +86,15 @@ impl VoiceAnalysis {
     pub fn reset(&mut self) {
         self.pitch.reset();
         self.set_focus(false);
+        self.set_modelled(false);
         self.rest_gate = RestGate::new(self.sample_rate);
         self.meter.reset();
         self.history.reset();
         (self.frame, self.upcoming) = (PitchFrame::default(), PitchCurve::EMPTY);
         self.harmonics = Harmonics::NONE;
-        self.voicing = Voicing::new(self.sample_rate);
+        self.voiced = VoicedDetector::new(self.sample_rate);
         (self.hz, self.mean_hz) = (Harmonics::NONE.hz, Harmonics::NONE.hz);
-        (self.measured, self.level) = (None, 0.0);
+        (self.measured, self.level, self.hop_tick) = (None, 0.0, 0);
     }
 
     /// From now on describes the moment `seconds` before the newest sample, or with zero the newest.
@@ -105,9 +110,11 @@ impl VoiceAnalysis {
         }
     }
 
-    /// From the next tick on, measures the harmonics of a steady vowel less often, or at every hop.
-    pub fn spare_measurements(&mut self, spares: bool) {
-        self.spares_measurements = spares;
+    /// From the next tick on, keeps the voice model up to date, or lets it sleep.
+    pub fn set_modelled(&mut self, is_on: bool) {
+        if std::mem::replace(&mut self.is_modelled, is_on) && !is_on {
+            self.model.reset();
+        }
     }
 
     /// Hears a chunk.
@@ -123,31 +130,36 @@ impl VoiceAnalysis {
     /// Does one tick's work.
     pub fn tick(&mut self) {
         self.meter.tick();
-        if self.pitch.tick_with(self.is_focused.then_some(&mut self.focus)) {
+        if self.pitch.tick_with(self.is_focused.then_some(&mut self.focus as &mut dyn Judge)) {
             self.follow_pitch();
         }
         self.level = self.measure_level();
-        self.voicing.tick(&self.frame, self.level, self.is_accompanied());
+        self.voiced.tick(&self.frame, self.level, self.pitch.take_gain(), self.is_accompanied());
         let sings = self.is_voiced() || self.upcoming.hz().iter().any(Option::is_some);
         self.rest_gate.tick(self.is_accompanied(), sings);
         if self.is_creaking() {
             self.mean_hz = CREAK_HZ;
         }
 
-        let measured = self.measured.filter(|_| self.is_voiced());
-        self.measured = measured.map(|(ticks, level)| (ticks + 1, level));
+        self.hop_tick = if self.hop_tick + 1 < self.hop_ticks { self.hop_tick + 1 } else { 0 };
+        let (starts_hop, measured) =
+            (self.hop_tick == 0, self.measured.filter(|_| self.is_voiced()));
+        self.measured = measured.map(|(hops, level)| (hops + usize::from(starts_hop), level));
         if self.is_voiced() && self.is_measurement_due() {
             self.meter.measure(self.mean_hz, self.hindsight_seconds, &mut self.harmonics);
             self.measured = Some((0, self.level));
         }
+        if self.is_modelled {
+            let harmonics = self.voiced.is_voiced().then_some(&self.harmonics);
+            self.model.tick(harmonics, self.voiced.is_creaking(), starts_hop);
+        }
     }
 
     fn is_measurement_due(&self) -> bool {
-        self.measured.is_none_or(|(ticks, level)| {
-            let is_spared = self.spares_measurements
-                && (self.level - level).abs() < STEADY_LEVEL * level
+        self.measured.is_none_or(|(hops, level)| {
+            let is_steady = (self.level - level).abs() < STEADY_LEVEL * level
                 && (self.mean_hz - self.harmonics.hz).abs() < STEADY_PITCH * self.mean_hz;
-            ticks >= self.hop_ticks * if is_spared { STEADY_HOPS } else { 1 }
+            self.hop_tick == 0 && hops >= if is_steady { STEADY_HOPS } else { 1 }
         })
     }
 
@@ -204,12 +216,12 @@ impl VoiceAnalysis {
 
     /// Whether the sound should be given a pitch. Steadier than whether the frame has one.
     pub fn is_voiced(&self) -> bool {
-        self.voicing.is_voiced()
+        self.voiced.is_voiced()
     }
 
     /// Whether it is voiced by pulses that are too uneven to have a pitch.
     pub fn is_creaking(&self) -> bool {
-        self.voicing.is_creaking()
+        self.voiced.is_creaking()
     }
 
     /// Whether voice focus has lately heard an instrument.
@@ -227,21 +239,36 @@ impl VoiceAnalysis {
         self.level
     }
 
+    /// How far the sound is above that of a silent room, 0 to 1, so that a held key passes no room noise.
+    pub fn above_room(&self) -> f32 {
+        (2.0 * self.level / (self.pitch.take_gain() * ROOM_LEVEL) - 1.0).clamp(0.0, 1.0)
+    }
+
     /// The harmonics when the sound was last voiced.
     pub fn harmonics(&self) -> &Harmonics {
         &self.harmonics
+    }
+
+    /// The voice model, which is up to date while it is [switched on](Self::set_modelled).
+    pub fn model(&self) -> &VoiceModel {
+        &self.model
+    }
+
+    /// How many ticks of the present hop came before this one.
+    pub fn hop_tick(&self) -> usize {
+        self.hop_tick
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::dsp::TICK;
     use crate::test_signals::{AH, RATE, sung, vowel};
 
     /// How often the harmonics are measured during the second half of `voice`.
-    fn measurements(voice: &[f32], spares: bool) -> u32 {
+    fn measurements(voice: &[f32]) -> u32 {
         let mut singer = VoiceAnalysis::new(RATE);
-        singer.spare_measurements(spares);
         let serial = |chunk: &[f32]| {
             singer.push(chunk);
             singer.tick();
@@ -255,12 +282,10 @@ mod tests {
     fn only_a_steady_vowel_is_spared_measurements() {
         // The second half of each lasts 60 hops.
         let steady = vowel(220.0, 0.32, RATE);
-        assert_eq!([false, true].map(|spares| measurements(&steady, spares)), [60, 20]);
+        assert_eq!(measurements(&steady), 20);
         let tremolo = |(n, sample): (usize, &f32)| sample * (1.0 + 0.8 * (0.002 * n as f32).sin());
-        assert!(
-            measurements(&steady.iter().enumerate().map(tremolo).collect::<Vec<_>>(), true) > 45
-        );
+        assert!(measurements(&steady.iter().enumerate().map(tremolo).collect::<Vec<_>>()) > 45);
         let slide = sung(|time| 110.0 * (6.0 * time).exp2(), &AH, 0.32, RATE);
-        assert!(measurements(&slide, true) >= 29);
+        assert!(measurements(&slide) >= 29);
     }
 }

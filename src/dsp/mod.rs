@@ -12,10 +12,13 @@ mod history;
 pub mod lagrange;
 mod limiter;
 pub mod matrix;
+mod minimum_phase;
 mod noise;
 mod real_fft;
+mod ring;
 pub mod simd;
 mod smoother;
+mod walk;
 pub mod weights;
 pub mod window;
 mod windowed_fft;
@@ -29,10 +32,13 @@ pub use fft::Fft;
 pub use history::{Delay, History};
 pub use lagrange::cubic_weights;
 pub use limiter::Limiter;
+pub use minimum_phase::{MinimumPhase, exponentiate};
 pub use noise::Noise;
 pub use num_complex::Complex32;
 pub use real_fft::RealFft;
+pub use ring::Ring;
 pub use smoother::{Ramp, Smoother, Switch};
+pub use walk::Walk;
 pub use windowed_fft::WindowedFft;
 
 /// Samples from one control update to the next, and so the longest chunk that a block is handed.
@@ -56,8 +62,18 @@ pub fn gain_to_db(gain: f32) -> f32 {
 
 /// The share of its way that a one-pole filter goes in each of `steps_per_second` steps, for a
 /// time constant of `seconds`.
+#[inline]
 pub fn one_pole_step(seconds: f32, steps_per_second: f32) -> f32 {
-    -(-1.0 / (seconds * steps_per_second).max(1e-6)).exp_m1()
+    let x = 1.0 / (seconds * steps_per_second).max(1e-6);
+    // The series is as exact as a float for small steps, and many times quicker.
+    let series = x * (1.0 - x * (0.5 - x * (1.0 / 6.0 - x * (1.0 / 24.0 - x * (1.0 / 120.0)))));
+    if x < 0.125 { series } else { -(-x).exp_m1() }
+}
+
+/// `value` moved a share `step` of the way to `goal`, or `goal` itself once it is within a thousandth.
+#[inline]
+pub fn approach(value: f32, goal: f32, step: f32) -> f32 {
+    if (goal - value).abs() < 1e-3 { goal } else { value + step * (goal - value) }
 }
 
 /// `value`, or zero if it has decayed to nothing or is not a number.

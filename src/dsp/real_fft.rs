@@ -10,14 +10,13 @@ use bytemuck::cast_slice_mut;
 use rustfft::FftPlanner;
 
 use super::Complex32;
-use super::simd::vectorised;
 
 /// A transform of one size, either way. Neither scales: there and back multiplies by the size.
 pub struct RealFft {
     forward: Arc<dyn rustfft::Fft<f32>>,
     inverse: Arc<dyn rustfft::Fft<f32>>,
-    /// The real and the imaginary parts of the bins' weights in [`unmix`].
-    weights: [Box<[f32]>; 2],
+    /// The bins' weights in [`unmix`].
+    weights: Box<[Complex32]>,
     /// The complex transform, with its first bin again at the end.
     pairs: Box<[Complex32]>,
     scratch: Box<[Complex32]>,
@@ -29,11 +28,11 @@ impl RealFft {
         let mut planner = FftPlanner::new();
         let (forward, inverse) =
             (planner.plan_fft_forward(size / 2), planner.plan_fft_inverse(size / 2));
-        let angles = || (0..size / 2).map(|bin| TAU * bin as f64 / size as f64);
-        let weights = [
-            angles().map(|angle| (0.5 - 0.5 * angle.sin()) as f32).collect(),
-            angles().map(|angle| (-0.5 * angle.cos()) as f32).collect(),
-        ];
+        let angles = (0..size / 2).map(|bin| TAU * bin as f64 / size as f64);
+        let weight = |angle: f64| {
+            Complex32::new((0.5 - 0.5 * angle.sin()) as f32, (-0.5 * angle.cos()) as f32)
+        };
+        let weights = angles.map(weight).collect();
         let needs = forward.get_outofplace_scratch_len().max(inverse.get_outofplace_scratch_len());
         Self {
             forward,
@@ -81,15 +80,54 @@ impl RealFft {
     }
 }
 
-vectorised! {
-    /// Writes `gain` times `m + w (z - m)` for each bin `z` but the last, where `m` is the conjugate of
-    /// its mirror image and `w` its weight, conjugated if `sign` is negative.
-    fn unmix(bins: &[Complex32], weights: &[Box<[f32]>; 2], factors: [f32; 2], output: &mut [Complex32]) {
-        let ([gain, sign], weights) = (factors, weights[0].iter().zip(&weights[1]));
-        let mirrored = bins.iter().zip(bins[1..].iter().rev());
-        for ((output, (own, mirror)), (&re, im)) in output.iter_mut().zip(mirrored).zip(weights) {
-            *output = gain * (mirror.conj() + Complex32::new(re, sign * im) * (own - mirror.conj()));
-        }
+/// Writes `gain` times `m + w (z - m)` for each bin `z` but the last, where `m` is the conjugate of its
+/// mirror image and `w` its weight, conjugated if `sign` is negative.
+fn unmix(bins: &[Complex32], weights: &[Complex32], factors: [f32; 2], output: &mut [Complex32]) {
+    #[cfg(target_arch = "x86_64")]
+    if weights.len().is_multiple_of(4) && is_x86_feature_detected!("avx2") {
+        // SAFETY: the processor has just been found to have AVX2.
+        return unsafe { unmix_with_avx2(bins, weights, factors, output) };
+    }
+    unmix_plainly(bins, weights, factors, output);
+}
+
+fn unmix_plainly(
+    bins: &[Complex32],
+    weights: &[Complex32],
+    [gain, sign]: [f32; 2],
+    output: &mut [Complex32],
+) {
+    let mirrored = bins.iter().zip(bins[1..].iter().rev());
+    for ((output, (own, mirror)), weight) in output.iter_mut().zip(mirrored).zip(weights) {
+        *output = gain
+            * (mirror.conj() + Complex32::new(weight.re, sign * weight.im) * (own - mirror.conj()));
+    }
+}
+
+/// The same bits, four bins at a time. The compiler's own shuffles take three times as long.
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx2")]
+fn unmix_with_avx2(
+    bins: &[Complex32],
+    weights: &[Complex32],
+    [gain, sign]: [f32; 2],
+    output: &mut [Complex32],
+) {
+    use bytemuck::cast;
+    use std::arch::x86_64::*;
+
+    let conjugation: __m256 = cast([Complex32::new(0.0, -0.0); 4]);
+    let mirrored = bins.as_chunks::<4>().0.iter().zip(bins[1..].as_rchunks::<4>().1.iter().rev());
+    let outputs = output.as_chunks_mut::<4>().0.iter_mut().zip(weights.as_chunks::<4>().0);
+    for ((output, &weight), (&own, &mirror)) in outputs.zip(mirrored) {
+        let image =
+            _mm256_xor_ps(cast(_mm256_permute4x64_pd::<0b00_01_10_11>(cast(mirror))), conjugation);
+        let apart = _mm256_sub_ps(cast(own), image);
+        let straight = _mm256_mul_ps(_mm256_moveldup_ps(cast(weight)), apart);
+        let imaginary = _mm256_mul_ps(_mm256_set1_ps(sign), _mm256_movehdup_ps(cast(weight)));
+        let crossed = _mm256_mul_ps(imaginary, _mm256_permute_ps::<0b10_11_00_01>(apart));
+        let sum = _mm256_add_ps(image, _mm256_addsub_ps(straight, crossed));
+        *output = cast(_mm256_mul_ps(_mm256_set1_ps(gain), sum));
     }
 }
 
@@ -121,7 +159,7 @@ mod tests {
         let (fft, parts) = (RealFft::new(64), noise(1, 1.0, 66));
         let (mut vector, mut plain) = ([Complex32::ZERO; 32], [Complex32::ZERO; 32]);
         unmix(bytemuck::cast_slice(&parts), &fft.weights, [2.0, -1.0], &mut vector);
-        unmix::plain(bytemuck::cast_slice(&parts), &fft.weights, [2.0, -1.0], &mut plain);
+        unmix_plainly(bytemuck::cast_slice(&parts), &fft.weights, [2.0, -1.0], &mut plain);
         assert_eq!(vector, plain);
     }
 }

@@ -5,9 +5,11 @@ use crate::analysis::listener::ListenTo;
 use crate::engines::EngineKind;
 use crate::engines::additive::KeysFrom;
 use crate::engines::vocoder::Carrier;
-use crate::notes::{Guide, RecorderState, Silence, Source};
+use crate::notes::{Guide, Silence, Source};
 use crate::processor::Settings;
 use crate::processor::intake::Channel;
+use crate::recording::RecorderState;
+use crate::voices::PARTS;
 
 /// A gap shorter than this is a breath or a rest, and needs no remark.
 const REST_SECONDS: f32 = 3.0;
@@ -140,8 +142,10 @@ fn about_voice(settings: &Settings, monitor: &Monitor) -> Option<Advice> {
     let engine = settings.engines.chosen;
     let needs_pitch = matches!(engine, EngineKind::Harmonizer | EngineKind::Additive)
         || (engine.plays_notes() && settings.notes.source == Source::Scale);
-    let frozen = engine == EngineKind::Harmonizer && settings.engines.harmonizer.freeze;
-    if frozen || (engine == EngineKind::Synth && !needs_pitch) {
+    let frozen = engine == EngineKind::Harmonizer && settings.engines.harmonizer.ensemble.freeze;
+    let has_vowels = (0..PARTS).any(|part| settings.engines.sustains(part));
+    let sings_alone = frozen || (has_vowels && settings.notes.source != Source::Scale);
+    if sings_alone || (engine == EngineKind::Synth && !needs_pitch) {
         None
     } else if monitor.levels[0].silent_seconds > REST_SECONDS {
         say("No voice is coming in. Sing, or check the track's input and monitoring.")

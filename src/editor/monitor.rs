@@ -5,9 +5,9 @@ use std::collections::VecDeque;
 use crate::analysis::pitch::PitchTracker;
 use crate::dsp::{TICK, gain_to_db};
 use crate::music::{KeySet, hz_to_key};
-use crate::notes::SLOTS;
 use crate::processor::display::{MOMENT_SAMPLES, Moment, SILENT_DB, Snapshot, VoiceMark};
 use crate::processor::link::EditorLink;
+use crate::voices::SLOTS;
 
 /// How far back the pitch roll goes.
 pub const HISTORY_SECONDS: f32 = 6.0;

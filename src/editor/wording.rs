@@ -10,6 +10,8 @@ const SPELLINGS: &[(&str, &str)] = &[
     ("yin", "YIN"),
     ("nmf", "NMF"),
     ("lo-fi", "Lo-fi"),
+    ("womens-trio", "Women's trio"),
+    ("mens-quartet", "Men's quartet"),
     ("myrio", "myRIO"),
     ("myrio-keys", "myRIO keys"),
     ("efm32", "EFM32"),

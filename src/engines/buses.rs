@@ -5,7 +5,7 @@
 
 use crate::dsp::simd::add_scaled;
 use crate::dsp::{Limiter, Ramp, TICK};
-use crate::notes::{PARTS, Voice, Voices};
+use crate::voices::{PARTS, Voice};
 
 /// The bus for the lead, where an engine passes that on. The part mixer leaves it alone.
 pub const LEAD_BUS: usize = PARTS;
@@ -32,6 +32,11 @@ impl Buses {
 
     pub fn is_split(&self) -> bool {
         self.is_split
+    }
+
+    /// The samples of the chunk.
+    pub fn chunk_len(&self) -> usize {
+        self.len
     }
 
     /// Where the signal of a part, or of [`LEAD_BUS`], goes.
@@ -82,12 +87,22 @@ impl Buses {
 
     /// Lets `render` add a voice to its part. One that is changing parts is crossfaded between them.
     pub fn add_voice(&mut self, voice: &Voice, render: impl FnOnce([&mut [f32]; 2])) {
-        if !self.is_split || voice.part_shares[voice.part].rests_at(1.0) {
-            return render(self.part(voice.part));
+        self.add_shared(voice.part, &voice.part_shares, render);
+    }
+
+    /// The same for any sound that has these `shares` in the parts, and is on its way to `part`.
+    pub fn add_shared(
+        &mut self,
+        part: usize,
+        shares: &[Ramp; PARTS],
+        render: impl FnOnce([&mut [f32]; 2]),
+    ) {
+        if !self.is_split || shares[part].rests_at(1.0) {
+            return render(self.part(part));
         }
         let own = &mut [[0.0; TICK]; 2];
         render(own.each_mut().map(|channel| &mut channel[..self.len]));
-        for (part, &share) in voice.part_shares.iter().enumerate() {
+        for (part, &share) in shares.iter().enumerate() {
             if !share.rests_at(0.0) {
                 for (own, output) in own.iter().zip(self.part(part)) {
                     add_scaled(own, share, output);
@@ -142,70 +157,6 @@ impl Buses {
         for (_, bus) in buses.iter().enumerate().filter(|(bus, _)| used >> bus & 1 == 1) {
             for (channel, sum) in bus.iter().zip(sum.iter_mut()) {
                 add_scaled(channel, Ramp::steady(1.0), sum);
-            }
-        }
-    }
-}
-
-/// Shares a signal that belongs to the whole chord, such as its consonants, among the parts. Each gets
-/// its share of the chord's power, so the shares add up to the signal.
-#[derive(Clone, Copy)]
-pub struct ChordShares {
-    shares: [Ramp; PARTS],
-    /// Whether no part was sounding or expected during the last tick, so that the shares may jump.
-    is_idle: bool,
-}
-
-impl ChordShares {
-    /// All to the first part.
-    pub fn new() -> Self {
-        let shares = std::array::from_fn(|part| Ramp::steady(f32::from(part == 0)));
-        Self { shares, is_idle: true }
-    }
-
-    /// Adds a chunk of `signal`, which starts `tick_offset` samples into the tick, to the buses.
-    pub fn add(&mut self, signal: &[f32], voices: &Voices, tick_offset: usize, buses: &mut Buses) {
-        self.add_stereo([signal; 2], voices, tick_offset, buses);
-    }
-
-    /// The same for a left and a right channel.
-    pub fn add_stereo(
-        &mut self,
-        signal: [&[f32]; 2],
-        voices: &Voices,
-        tick_offset: usize,
-        buses: &mut Buses,
-    ) {
-        if !buses.is_split {
-            self.is_idle = true;
-            return buses.add_stereo(0, signal, Ramp::steady(1.0));
-        }
-        if tick_offset == 0 || self.is_idle {
-            self.follow(voices);
-        }
-        for (part, share) in self.shares.iter_mut().enumerate() {
-            if !share.rests_at(0.0) {
-                buses.add_stereo(part, signal, *share);
-                share.advance(signal[0].len());
-            }
-        }
-    }
-
-    fn follow(&mut self, voices: &Voices) {
-        let mut powers = [0.0; PARTS];
-        for (_, voice) in voices.sounding() {
-            powers[voice.part] += voice.gain.target().powi(2);
-        }
-        if powers == [0.0; PARTS] {
-            powers = voices.expected_parts().map(f32::from);
-        }
-        let total: f32 = powers.iter().sum();
-        let was_idle = std::mem::replace(&mut self.is_idle, total == 0.0);
-        for (share, power) in self.shares.iter_mut().zip(powers).filter(|_| total > 0.0) {
-            if was_idle {
-                *share = Ramp::steady(power / total);
-            } else {
-                share.head_for(power / total, TICK);
             }
         }
     }

@@ -2,18 +2,20 @@
 
 pub mod additive;
 mod buses;
+mod consonants;
 pub mod harmonizer;
 pub mod octave;
 pub mod synth;
 mod thru;
 pub mod vocoder;
 
-pub use buses::{BUSES, Buses, ChordShares, LEAD_BUS};
+pub use buses::{BUSES, Buses, LEAD_BUS};
+use consonants::ChordConsonants;
 
 use crate::analysis::voice::VoiceAnalysis;
 use crate::choice::{Choice, choice};
 use crate::dsp::{Limiter, Ramp, Switch, TICK};
-use crate::notes::Voices;
+use crate::voices::{PARTS, Voices};
 use additive::{Additive, AdditiveSettings};
 use harmonizer::{Harmonizer, HarmonizerSettings};
 use octave::{Octave, OctaveSettings};
@@ -68,9 +70,14 @@ pub struct EngineSettings {
 }
 
 impl EngineSettings {
-    /// Whether the singer's own pulses carry the fine movement of a vowel, and not its harmonics alone.
-    pub fn has_texture(&self) -> bool {
-        self.chosen == EngineKind::Harmonizer && self.harmonizer.texture > 0.0
+    /// Whether a part holds a vowel of its own.
+    pub fn sustains(&self, part: usize) -> bool {
+        self.chosen == EngineKind::Harmonizer && !self.harmonizer.sing_words()[part]
+    }
+
+    /// Whether a part's notes are silent until the lead sings.
+    pub fn waits_for_singer(&self, part: usize) -> bool {
+        self.chosen.follows_singer() && !self.sustains(part)
     }
 }
 
@@ -86,9 +93,11 @@ pub struct EngineInput<'a> {
     /// The side-chain, in mono and not delayed. It may hold DC.
     pub sidechain: &'a [f32],
     /// The analysis of `mono` up to the last tick.
-    pub singer: &'a VoiceAnalysis,
+    pub analysis: &'a VoiceAnalysis,
     /// The notes, already delayed by the latency.
     pub voices: &'a Voices,
+    /// The parts that the mixer will delay.
+    pub delayed_parts: [bool; PARTS],
     /// The frequency of A4.
     pub reference_hz: f32,
     /// How many samples after a tick the chunk starts. Zero is the time for control-rate work.
@@ -171,9 +180,13 @@ impl Engines {
 
     /// Whether an engine that is running reads the analysis of the singer.
     pub fn follow_singer(&self, settings: &EngineSettings) -> bool {
-        EngineKind::ALL.iter().zip(&self.switches).any(|(&engine, switch)| {
-            engine.follows_singer() && (engine == settings.chosen || !switch.is_asleep())
-        })
+        let follows = |&kind: &EngineKind| kind.follows_singer() && self.is_running(kind, settings);
+        EngineKind::ALL.iter().any(follows)
+    }
+
+    /// Whether an engine is chosen, or has yet to fade out.
+    pub fn is_running(&self, kind: EngineKind, settings: &EngineSettings) -> bool {
+        kind == settings.chosen || !self.switches[kind.index()].is_asleep()
     }
 
     /// Writes one chunk to the buses, which come in silent.

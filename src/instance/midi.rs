@@ -1,6 +1,6 @@
 //! MIDI at an instance's edge: messages as bytes, notes that a host knows by ID, and notes sent out.
 
-use crate::notes::{Event, Expression};
+use crate::midi::{Event, Expression};
 
 const CHANNELS: usize = 16;
 const KEYS: usize = 128;

@@ -16,10 +16,11 @@ pub use state::View;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use crate::notes::{Event, RecorderState, Transport};
+use crate::midi::{Event, Transport};
 use crate::processor::link::{AudioLink, EditorLink, link_with};
 use crate::processor::stems::StemSink;
 use crate::processor::{Processor, Settings};
+use crate::recording::RecorderState;
 use crate::tuning::TuningFeed;
 use midi::{HOLDING_PEDALS, MidiOut, NoteId, NoteIds};
 

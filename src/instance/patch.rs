@@ -7,9 +7,9 @@ use atomic_float::AtomicF32;
 
 use super::control::{Control, Moved};
 use super::state::{State, View};
-use crate::notes::Tape;
 use crate::params::{self, Param};
 use crate::processor::Settings;
+use crate::recording::Tape;
 use crate::sync::{audio_mutex, lock, try_lock};
 use crate::tuning::SharedTuning;
 

@@ -9,9 +9,9 @@ use std::ops::RangeInclusive;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::notes::Recording;
 use crate::params::{self, Kind, Param};
 use crate::processor::Settings;
+use crate::recording::Recording;
 use crate::tuning::ScalaFiles;
 
 /// Goes up when an older release would misread the state. The second adds the Scala files.

@@ -139,8 +139,13 @@ impl Lead {
     }
 
     /// Starts a tick, in which the singer is to be heard at `tuned_hz`, if at another pitch than sung.
-    pub fn tick(&mut self, controls: LeadControls, singer: &VoiceAnalysis, tuned_hz: Option<f32>) {
-        let sung_hz = singer.frame().hz;
+    pub fn tick(
+        &mut self,
+        controls: LeadControls,
+        analysis: &VoiceAnalysis,
+        tuned_hz: Option<f32>,
+    ) {
+        let sung_hz = analysis.frame().hz;
         self.retuner.tick(sung_hz, tuned_hz.filter(|_| !controls.bypass));
         if !self.shifter.is_awake() && controls.stand_in().is_some() {
             self.widener.reset();
@@ -151,11 +156,11 @@ impl Lead {
             false => self.restorer.reset(controls.input.steady_gain_db()),
         }
         let tuned_hz = tuned_hz.filter(|_| sung_hz.is_some());
-        self.shifter.tick(controls.lead, controls.stand_in(), singer, tuned_hz);
+        self.shifter.tick(controls.lead, controls.stand_in(), analysis, tuned_hz);
         if !self.doubler.is_awake() {
             self.double_level.reset(controls.choir.double);
         }
-        self.doubler.tick(controls.lead, controls.doubles(), singer, tuned_hz);
+        self.doubler.tick(controls.lead, controls.doubles(), analysis, tuned_hz);
     }
 
     /// Takes a chunk of what an engine hears, with the mono input before its DC blocker as the lead.

@@ -1,26 +1,28 @@
-//! Sings the lead anew with a harmonizer of one voice.
+//! Sings the lead anew from the voice model.
 //!
-//! That transposes it with its formants kept, or moves its formants alone, which takes more than reading
+//! That transposes it with its formants kept, or gives it another voice, which takes more than reading
 //! a delay faster. With a choir, it makes the lead's doubles.
 
 use crate::analysis::voice::VoiceAnalysis;
 use crate::dsp::{Ramp, Switch, TICK, one_pole_step};
-use crate::engines::harmonizer::{ChoirSettings, Harmonizer, HarmonizerSettings};
-use crate::engines::{Buses, Engine, EngineInput, EngineSettings};
-use crate::notes::{LeadSettings, Voices};
+use crate::engines::harmonizer::{
+    ChoirSettings, Ensemble, EnsembleSettings, Levels, Role, SungNote,
+};
+use crate::engines::{Buses, EngineInput};
+use crate::notes::LeadSettings;
 
 /// The time constant with which a new transposition is taken up.
 const TRANSPOSE_SECONDS: f32 = 0.01;
 
-/// A harmonizer of the lead's own, which sleeps while it is off.
+/// The singers of the lead's own line, who sleep while they are off.
 pub struct Shifter {
-    harmonizer: Harmonizer,
-    settings: EngineSettings,
+    ensemble: Ensemble,
+    settings: EnsembleSettings,
+    note: SungNote,
     is_on: bool,
     switch: Switch,
     transpose_step: f32,
     ratio: f32,
-    voices: Voices,
     buses: Buses,
 }
 
@@ -28,13 +30,13 @@ impl Shifter {
     /// Silence, with the delay of the voice on its way to the engine.
     pub fn new(sample_rate: f32, delay_samples: usize) -> Self {
         Self {
-            harmonizer: Harmonizer::with_slots(sample_rate, delay_samples, 1),
-            settings: EngineSettings::default(),
+            ensemble: Ensemble::new(sample_rate, delay_samples, 1),
+            settings: EnsembleSettings::default(),
+            note: SungNote { serial: 1, gains: [1.0; 2], ..SungNote::default() },
             is_on: false,
             switch: Switch::new(false, sample_rate),
             transpose_step: one_pole_step(TRANSPOSE_SECONDS, sample_rate / TICK as f32),
             ratio: 1.0,
-            voices: Voices::default(),
             buses: Buses::new(),
         }
     }
@@ -47,8 +49,8 @@ impl Shifter {
     }
 
     fn restart(&mut self, settings: &LeadSettings, choir: ChoirSettings) {
-        self.settings.harmonizer = harmonizer_settings(settings, choir);
-        self.harmonizer.reset(&self.settings);
+        self.settings = ensemble_settings(settings, choir);
+        self.ensemble.reset(&self.settings);
         self.ratio = transposition(settings);
     }
 
@@ -62,7 +64,7 @@ impl Shifter {
         &mut self,
         settings: &LeadSettings,
         singers: Option<ChoirSettings>,
-        singer: &VoiceAnalysis,
+        analysis: &VoiceAnalysis,
         tuned_hz: Option<f32>,
     ) {
         if let Some(choir) = singers.filter(|_| !self.is_awake()) {
@@ -70,10 +72,12 @@ impl Shifter {
         }
         self.is_on = singers.is_some();
         if self.is_awake() {
-            let choir = singers.unwrap_or(self.settings.harmonizer.choir);
-            self.settings.harmonizer = harmonizer_settings(settings, choir);
+            self.settings = ensemble_settings(settings, singers.unwrap_or(self.settings.choir));
             self.ratio += self.transpose_step * (transposition(settings) - self.ratio);
-            self.voices.sing_alone(tuned_hz.unwrap_or(singer.hz()) * self.ratio);
+            self.note.hz = tuned_hz.unwrap_or(analysis.hz()) * self.ratio;
+            self.note.role = Role { voice: settings.voice, ..Role::default() };
+            self.ensemble.tick(&self.settings, analysis, Levels::FULL, self.note.hz);
+            self.ensemble.give(0, &self.note, analysis, 0);
         }
     }
 
@@ -82,15 +86,17 @@ impl Shifter {
     pub fn render(&mut self, input: &EngineInput) -> Option<([&mut [f32]; 2], Ramp)> {
         let fade = self.switch.follow(self.is_on, input.mono.len())?;
         self.buses.begin(input.mono.len(), false);
-        let input = EngineInput { voices: &self.voices, ..*input };
-        self.harmonizer.render(&self.settings, &input, &mut self.buses);
+        if let Some(unpitched) =
+            self.ensemble.render(input.analysis, input.mono, input.tick_offset, &mut self.buses)
+        {
+            self.buses.add_stereo(0, unpitched, Ramp::steady(1.0));
+        }
         Some((self.buses.mix_down(), fade))
     }
 
     /// How long it may sound after its input with these `singers`, beyond the latency.
     pub fn tail_seconds(&self, singers: ChoirSettings) -> f32 {
-        let harmonizer = HarmonizerSettings { choir: singers, ..self.settings.harmonizer };
-        self.harmonizer.tail_seconds(&EngineSettings { harmonizer, ..self.settings })
+        self.ensemble.tail_seconds(&EnsembleSettings { choir: singers, ..self.settings })
     }
 }
 
@@ -98,7 +104,7 @@ fn transposition(settings: &LeadSettings) -> f32 {
     (settings.transpose_semitones as f32 / 12.0).exp2()
 }
 
-fn harmonizer_settings(settings: &LeadSettings, choir: ChoirSettings) -> HarmonizerSettings {
+fn ensemble_settings(settings: &LeadSettings, choir: ChoirSettings) -> EnsembleSettings {
     let formant_semitones = settings.formant_semitones;
-    HarmonizerSettings { formant_semitones, texture: 1.0, choir, ..HarmonizerSettings::default() }
+    EnsembleSettings { formant_semitones, texture: 1.0, choir, ..EnsembleSettings::default() }
 }

@@ -8,6 +8,7 @@ mod names;
 pub mod part_writing;
 mod scale;
 mod tuning;
+mod voice_type;
 
 pub use chord::Chord;
 pub use chord_scale::{ChordScale, fits_a_triad};
@@ -16,6 +17,7 @@ pub use key_set::KeySet;
 pub use names::{KeyName, PitchClass};
 pub use scale::{CustomScale, Interval, Scale, Tonality};
 pub use tuning::{Tuning, TuningTable};
+pub use voice_type::{VOICE_TYPES, VoiceType};
 
 /// The frequency of a MIDI key, whole or not, when A4 is `reference_hz`.
 pub fn key_to_hz(key: f32, reference_hz: f32) -> f32 {

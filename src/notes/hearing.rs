@@ -1,18 +1,16 @@
 //! The notes that are worked out from the singer and the listener on each tick. Each analysis runs only while something needs it.
 
-use super::contour::Contour;
-use super::inflection::Inflection;
-use super::intonation::Intonation;
-use super::lead::LeadTuner;
-use super::settings::{Guide, MidiOut, NoteSettings, Placement, RecordFrom, Source, Tune};
-use super::singer::SungKey;
-use super::sources::{GuideChord, HeardChord, ScaleHarmony, TrackedNotes};
+use super::lead_tuner::LeadTuner;
+use super::settings::{Guide, NoteSettings, Placement, RecordFrom, Source, Tune};
+use super::sources::{GuideChord, HeardChord, LeadPitch, ScaleHarmony, TrackedNotes};
 use super::temperament::Temperament;
-use super::vibrato::Vibrato;
 use crate::analysis::listener::{HeardFrame, HeardPitch};
 use crate::analysis::pitch::{PitchCurve, PitchFrame};
 use crate::dsp::{Smoother, TICK};
+use crate::melody::{Contour, Inflection, Intonation, SungKey, Vibrato};
+use crate::midi::MidiOut;
 use crate::music::{ChordScale, KeySet};
+use crate::voices::Movement;
 
 /// Which analyses are needed.
 #[derive(Clone, Copy)]
@@ -45,7 +43,7 @@ impl Needs {
             placement: source == Source::Sidechain && settings.placement != Placement::AsPlayed,
             harmony: source == Source::Scale,
             tune: settings.lead.tune,
-            vibrato: settings.voices.vibrato > 0.0,
+            vibrato: settings.voices.vibrato > 0.0 || settings.voices.expression > 0.0,
             inflection: settings.voices.expression > 0.0 && source != Source::Scale,
         }
     }
@@ -55,13 +53,12 @@ impl Needs {
     }
 
     pub fn singer(self) -> bool {
-        let moves = self.vibrato || self.inflection;
         self.sung_notes
             || self.key
             || self.placement
             || self.harmony
             || self.tune != Tune::Off
-            || moves
+            || self.vibrato
     }
 
     pub fn sung_notes(self) -> bool {
@@ -72,11 +69,11 @@ impl Needs {
 /// One tick's analysis of the singer and of the listener's input.
 pub struct Frames<'a> {
     /// The singer's present pitch, whether it is a creak, and what is known of the coming one.
-    pub singer: PitchFrame,
+    pub sung: PitchFrame,
     pub is_creaking: bool,
     pub upcoming: &'a PitchCurve,
     /// The surer pitch that is a little older, if sung notes are needed.
-    pub settled_singer: Option<PitchFrame>,
+    pub settled: Option<PitchFrame>,
     pub heard: Option<&'a HeardFrame>,
 }
 
@@ -124,7 +121,7 @@ impl Hearing {
             intonation: Intonation::new(),
             in_chord: SungKey::default(),
             anywhere: SungKey::default(),
-            vibrato: Vibrato::new(sample_rate / TICK as f32),
+            vibrato: Vibrato::new(TICK as f32 / sample_rate),
             inflection: Inflection::new(TICK as f32 / sample_rate),
             smoother: Smoother::new(0.0, sample_rate),
             expression: None,
@@ -132,7 +129,7 @@ impl Hearing {
         }
     }
 
-    /// Does one tick's work, and gives the semitones that all voices share of the singer's movement.
+    /// Does one tick's work, and gives what the voices take of the lead's movement.
     pub fn tick(
         &mut self,
         settings: &NoteSettings,
@@ -140,17 +137,17 @@ impl Hearing {
         frames: &Frames,
         keys: Keys,
         temperament: &Temperament,
-    ) -> f32 {
+    ) -> Movement {
         let (seconds, reference_hz) = (self.tick_seconds, settings.reference_hz);
         let contour = if needs.singer() {
-            &Contour::new(frames.singer.hz, frames.upcoming, reference_hz)
+            &Contour::new(frames.sung.hz, frames.upcoming, reference_hz)
         } else {
             &Contour::SILENT
         };
         let pitch = contour.pitch;
 
         self.instrument.tick(frames.heard, seconds, reference_hz);
-        let sung = frames.settled_singer.filter(|_| needs.sung_notes).map(as_listener_frame);
+        let sung = frames.settled.filter(|_| needs.sung_notes).map(as_listener_frame);
         self.melody.tick(sung.as_ref(), seconds, reference_hz);
 
         // A key follower with no allowed keys does nothing.
@@ -163,9 +160,7 @@ impl Hearing {
         // A tuned lead goes to the nearest note, and the harmony must agree with it.
         if needs.harmony && needs.tune == Tune::Off {
             self.intonation.learn(pitch, scale, seconds);
-            let has_hindsight = !contour.ahead().is_empty();
-            let aimed = contour
-                .mapped(|pitch| self.intonation.aim(pitch, settings.tonality, has_hindsight));
+            let aimed = contour.mapped(|pitch| self.intonation.aim(pitch));
             self.in_scale.follow(&aimed, seconds, scale);
         } else {
             self.in_scale.follow(contour, seconds, scale);
@@ -196,17 +191,27 @@ impl Hearing {
         }
         // The voices move as the lead is heard to, so a hard-tuned lead gets a straight harmony.
         let lead = contour.moved_by(self.lead.shift_semitones(settings));
+        let expression = self.smooth_expression(settings.voices.expression);
+        let vibrato = self.vibrato.follow(lead.pitch.filter(|_| needs.vibrato));
         if needs.harmony {
-            self.harmony.follow(settings, &self.in_scale, guide, lead.pitch, seconds);
+            let detune = temperament.lead_semitones();
+            let lead = LeadPitch { pitch: lead.pitch, vibrato, detune, expression };
+            self.harmony.follow(settings, &self.in_scale, guide, lead, seconds);
         } else {
             self.harmony.clear();
         }
 
-        let expression = self.smooth_expression(settings.voices.expression);
-        let vibrato = self.vibrato.follow(pitch.filter(|_| needs.vibrato));
         let inflection =
             self.inflection.follow(if needs.inflection { &lead } else { &Contour::SILENT });
-        expression * inflection + (1.0 - expression) * settings.voices.vibrato * vibrato
+        // Scale harmony has the expression in its curves already.
+        let (on_keys, rest) = (f32::from(!needs.harmony) * expression, 1.0 - expression);
+        Movement {
+            shared: (on_keys + rest * settings.voices.vibrato) * vibrato,
+            scoop: on_keys * (inflection - vibrato),
+            vibrato_depth: (expression + rest * settings.voices.vibrato)
+                * self.vibrato.depth_semitones(),
+            has_pitch: pitch.is_some(),
+        }
     }
 
     fn follow_guide(
@@ -233,11 +238,6 @@ impl Hearing {
             self.smoother.reset(setting);
         }
         *self.expression.insert(self.smoother.follow(setting, TICK).at(0))
-    }
-
-    /// The expression control, smoothed.
-    pub fn expression(&self) -> f32 {
-        self.expression.unwrap_or_default()
     }
 
     /// Forgets which notes were just struck, once every follower has seen them.

@@ -1,59 +1,34 @@
-//! Which notes sound: MIDI state, note sources, voice allocation and the recorder.
+//! Which notes sound: the note sources, and the router that passes one of them to the voices.
 //!
-//! Events wait in a queue and then play the keyboard, while `hearing` works notes out from sound. The
-//! router passes one source's notes to the voices, which the engines read.
+//! Events wait in a queue and then play the keyboard, while `hearing` works notes out from sound.
 
-mod contour;
-mod event;
-mod expression;
 mod hearing;
-mod inflection;
-mod intonation;
 mod key_in_force;
-mod key_path;
-mod keyboard;
-mod lead;
-mod midi_out;
-mod midi_settings;
-mod note_set;
-mod parts;
-mod queue;
-mod recording;
+mod lead_tuner;
 mod router;
 mod settings;
-mod singer;
 mod sources;
 mod status;
 mod temperament;
 #[cfg(test)]
 mod tests;
-mod vibrato;
-mod voices;
 
 use std::sync::Arc;
 
-pub use event::{Command, Event, Transport};
-pub use expression::Expression;
-pub use parts::PARTS;
-pub use recording::{RecorderState, RecorderStatus, Recording, Tape};
-pub use settings::{Guide, LeadSettings, MidiOut, NoteSettings, Source, Tune, Voicing};
+pub use settings::{Guide, LeadSettings, NoteSettings, Source, Tune, Voicing};
 pub use status::Silence;
-pub use voices::{SLOTS, Voice, Voices};
 
 use crate::analysis::listener::HeardFrame;
 use crate::analysis::voice::VoiceAnalysis;
 use crate::dsp::TICK;
+use crate::midi::{Command, Event, EventQueue, Keyboard, MidiOut, MidiSender, NoteSet, Transport};
 use crate::music::{KeySet, Tonality, TuningTable};
+use crate::recording::{Deck, Tape};
+use crate::voices::{VoicePool, Voices};
 use hearing::{Frames, Hearing, Keys, Needs};
 use key_in_force::KeyInForce;
-use keyboard::Keyboard;
-use midi_out::MidiSender;
-use note_set::NoteSet;
-use queue::EventQueue;
-use recording::Deck;
 use router::Router;
 use temperament::{Chord, Temperament};
-use voices::VoicePool;
 
 /// Turns MIDI and what is heard into voices.
 pub struct Notes {
@@ -77,7 +52,7 @@ pub struct Notes {
 impl Notes {
     /// No notes. Those that come are held back by `delay_samples`, to line up with the voice.
     pub fn new(sample_rate: f32, delay_samples: usize, tape: Arc<Tape>) -> Self {
-        let pool = VoicePool::new(&NoteSettings::default(), sample_rate);
+        let pool = VoicePool::new(&NoteSettings::default().of_pool(), sample_rate);
         Self {
             sample_rate,
             delay_samples: delay_samples as u64,
@@ -102,7 +77,7 @@ impl Notes {
         self.hearing = Hearing::new(self.sample_rate);
         self.key = KeyInForce::default();
         self.temperament.forget_chords();
-        self.router.reset(settings, VoicePool::new(settings, self.sample_rate));
+        self.router.reset(settings, VoicePool::new(&settings.of_pool(), self.sample_rate));
         self.sender.reset();
     }
 
@@ -110,11 +85,6 @@ impl Notes {
     pub fn set_delay(&mut self, delay_samples: usize) {
         self.delay_samples = delay_samples as u64;
         self.router.deck.set_delay(delay_samples);
-    }
-
-    /// Says whether the parts are mixed or sent out separately, and so cannot share a voice.
-    pub fn keep_parts_apart(&mut self, are_apart: bool) {
-        self.router.parts_are_apart = are_apart;
     }
 
     /// Takes the pitch of each key from this sample on. Without a table they are in equal temperament.
@@ -163,15 +133,15 @@ impl Notes {
     pub fn tick(
         &mut self,
         settings: &NoteSettings,
-        singer: &VoiceAnalysis,
+        analysis: &VoiceAnalysis,
         heard: Option<&HeardFrame>,
     ) {
-        let settled_singer = self.needs(settings).sung_notes().then(|| singer.settled_frame());
+        let settled = self.needs(settings).sung_notes().then(|| analysis.settled_frame());
         let frames = Frames {
-            singer: singer.frame(),
-            is_creaking: singer.is_creaking(),
-            upcoming: singer.upcoming(),
-            settled_singer,
+            sung: analysis.frame(),
+            is_creaking: analysis.is_creaking(),
+            upcoming: analysis.upcoming(),
+            settled,
             heard,
         };
         self.tick_with(settings, &frames);
@@ -189,7 +159,7 @@ impl Notes {
             _ => KeySet::EMPTY,
         };
         let keys = Keys { played: self.keyboard_notes(), tuned_to: held };
-        let carried_semitones =
+        let movement =
             self.hearing.tick(settings, self.needs(settings), frames, keys, &self.temperament);
         let is_expected = match self.router.source() {
             Source::Scale => settings.has_intervals(),
@@ -200,7 +170,7 @@ impl Notes {
             Source::Scale => settings.scale_parts(),
             _ => [false; _],
         };
-        self.router.pool.tick(carried_semitones, is_expected, expected_parts);
+        self.router.pool.tick(movement, is_expected, expected_parts);
         self.router.deck.look_at_tape();
         self.router.deck.stop_if_full();
     }
@@ -211,7 +181,7 @@ impl Notes {
             Source::Midi | Source::Recording => self.voice_notes(),
             Source::Sidechain | Source::Scale => self.keyboard_notes(),
         };
-        let sung_hz = frames.singer.hz.filter(|_| !frames.is_creaking);
+        let sung_hz = frames.sung.hz.filter(|_| !frames.is_creaking);
         self.key.tick(settings, sung_hz, keys | self.heard_keys(), TICK as f32 / self.sample_rate);
         settings.tonality_with(self.key.found())
     }
@@ -224,14 +194,18 @@ impl Notes {
         most: usize,
         send: &mut dyn FnMut(Event),
     ) -> usize {
-        self.router.pool.configure(settings);
+        self.router.pool.configure(&settings.of_pool());
         if self.router.switch_source(settings) {
             self.keyboard.restate(&mut self.router.input(Source::Midi));
         }
         self.router.feed_recorder(settings.record_from, &self.hearing);
 
         // The keyboard is kept up to date even while another source has the voices.
-        self.keyboard.configure(settings, &mut self.router.input(Source::Midi));
+        self.keyboard.configure(
+            settings.latch,
+            settings.midi.mpe,
+            &mut self.router.input(Source::Midi),
+        );
         while let Some(event) = self.queue.pop_due(self.now) {
             self.keyboard.play(event, &mut self.router.input(Source::Midi));
         }
@@ -240,7 +214,7 @@ impl Notes {
             Source::Midi => {}
             Source::Sidechain => self.router.play_chord(&self.hearing.chord.notes),
             Source::Scale => {
-                self.router.play_harmony(&self.hearing.harmony, self.hearing.expression());
+                self.router.play_harmony(&self.hearing.harmony);
             }
             Source::Recording => len = self.router.play_recording(settings.loop_recording, len),
         }
@@ -288,8 +262,7 @@ impl Notes {
             self.hearing.sung_key(),
         );
         temperament.follow(voices, Chord::of_keyboard(settings, self.keyboard.held()));
-        let (is_steered, expression) = (source == Source::Scale, self.hearing.expression());
-        self.router.pool.retune(is_steered, |key| temperament.detune_semitones(key, expression));
+        self.router.pool.retune(source == Source::Scale, |key| temperament.detune_semitones(key));
     }
 
     /// The notes that the voices hold, named by their pitch. A tuning may put any pitch on any key.

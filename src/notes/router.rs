@@ -3,15 +3,13 @@
 //! One source at a time owns the voices. When another takes over, every voice is released and the
 //! new source strikes the notes that it holds, so no change can leave a note stuck.
 
-use super::event::{Change, Note, PLAIN_VELOCITY};
 use super::hearing::Hearing;
-use super::note_set::NoteSet;
-use super::parts::{PARTS, PartsFrom};
-use super::recording::Deck;
 use super::settings::{NoteSettings, RecordFrom, Source};
-use super::sources::ScaleHarmony;
-use super::voices::VoicePool;
+use super::sources::{PartCurve, ScaleHarmony};
+use crate::midi::{Change, Note, NoteSet, PLAIN_VELOCITY};
 use crate::music::KeySet;
+use crate::recording::Deck;
+use crate::voices::{PARTS, PartsFrom, VoicePool};
 
 /// The voices, the recorder, and what feeds each.
 pub struct Router {
@@ -20,8 +18,6 @@ pub struct Router {
     /// The source that owns the voices, and the keys that they hold if it gives its notes as a set.
     source: Source,
     voiced_keys: KeySet,
-    /// Whether two parts of the scale harmony that meet on one key have a voice each.
-    pub parts_are_apart: bool,
     /// The key on which each part doubles an earlier one. That voice has the part's number as its channel.
     doublings: [Option<u8>; PARTS],
     /// What the recorder is taking down, and the keys that it holds if that is a set.
@@ -36,7 +32,6 @@ impl Router {
             deck,
             source: Source::default(),
             voiced_keys: KeySet::EMPTY,
-            parts_are_apart: false,
             doublings: [None; _],
             recording: None,
             recorded_keys: KeySet::EMPTY,
@@ -98,18 +93,18 @@ impl Router {
 
     /// Brings the voices to the keys and the pitch curves of the scale harmony. As with singers, the old
     /// note does not ring on under the new, however long the release.
-    pub fn play_harmony(&mut self, harmony: &ScaleHarmony, expression: f32) {
+    pub fn play_harmony(&mut self, harmony: &ScaleHarmony) {
         let mut held = self.voiced_keys;
         harmony.notes.sync_legato(&mut held, &mut self.input(Source::Scale));
         self.voiced_keys = held;
         let mut taken = KeySet::EMPTY;
-        for (part, curve) in harmony.curves(expression).into_iter().enumerate() {
-            let doubling = curve.map(|(key, _)| key).filter(|&key| taken.contains(key));
-            self.double(part, doubling.filter(|_| self.parts_are_apart));
-            if let Some((key, pitch)) = curve {
+        for (part, curve) in harmony.curves().into_iter().enumerate() {
+            let doubling = curve.map(|curve| curve.key).filter(|&key| taken.contains(key));
+            self.double(part, doubling);
+            if let Some(PartCurve { key, pitch, carried_semitones }) = curve {
                 taken.insert(key);
                 let channel = if doubling.is_some() { part as u8 } else { 0 };
-                self.pool.steer(Note { channel, key }, part, pitch);
+                self.pool.steer(Note { channel, key }, part, [pitch, carried_semitones]);
             }
         }
     }

@@ -1,10 +1,10 @@
 //! The controls of the note sources, the voices and the lead correction.
 
-use super::midi_settings::MidiSettings;
-use super::parts::{PARTS, PartSettings};
 use crate::analysis::key::FoundKey;
 use crate::choice::choice;
-use crate::music::{Interval, Tonality};
+use crate::midi::{MidiOut, MidiSettings};
+use crate::music::{Interval, Tonality, VoiceType};
+use crate::voices::{PARTS, PartSettings, PoolSettings, VoiceSettings};
 
 choice! {
     /// Where the notes come from.
@@ -78,19 +78,6 @@ choice! {
 }
 
 choice! {
-    /// What is sent to the host as MIDI.
-    pub enum MidiOut {
-        Off = "off",
-        /// The singer's melody.
-        Sung = "sung",
-        /// The listener's notes.
-        Heard = "heard",
-        /// The notes that the voices hold.
-        Harmony = "harmony",
-    }
-}
-
-choice! {
     /// What the lead voice is pulled to.
     pub enum Tune {
         Off = "off",
@@ -156,6 +143,12 @@ impl Default for NoteSettings {
 }
 
 impl NoteSettings {
+    /// Those that the pool of voices goes by.
+    pub fn of_pool(&self) -> PoolSettings {
+        let Self { voices, midi, parts, reference_hz, just_intonation, .. } = *self;
+        PoolSettings { voices, midi, tones: parts.tones, reference_hz, just_intonation }
+    }
+
     /// Whether the harmony is scale harmony that follows chords from `guide`.
     pub fn is_guided_by(&self, guide: Guide) -> bool {
         self.source == Source::Scale && self.guide == guide
@@ -211,46 +204,6 @@ impl NoteSettings {
     }
 }
 
-/// What shapes every voice, whichever engine plays it.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct VoiceSettings {
-    pub attack_ms: f32,
-    pub decay_ms: f32,
-    /// The share of its peak that a held note decays to.
-    pub sustain: f32,
-    pub release_ms: f32,
-    /// How much velocity sets the level, 0 to 1.
-    pub velocity: f32,
-    pub glide_ms: f32,
-    pub transpose_semitones: i32,
-    pub bend_range_semitones: i32,
-    pub spread: f32,
-    pub humanize: f32,
-    /// The share of the singer's vibrato that is carried.
-    pub vibrato: f32,
-    /// The share of all the singer's movement around the note that is carried.
-    pub expression: f32,
-}
-
-impl Default for VoiceSettings {
-    fn default() -> Self {
-        Self {
-            attack_ms: 3.0,
-            decay_ms: 500.0,
-            sustain: 1.0,
-            release_ms: 30.0,
-            velocity: 0.5,
-            glide_ms: 0.0,
-            transpose_semitones: 0,
-            bend_range_semitones: 2,
-            spread: 0.0,
-            humanize: 0.0,
-            vibrato: 0.0,
-            expression: 0.0,
-        }
-    }
-}
-
 /// The controls of the lead.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct LeadSettings {
@@ -261,12 +214,15 @@ pub struct LeadSettings {
     pub speed_ms: f32,
     pub transpose_semitones: i32,
     pub formant_semitones: f32,
+    pub voice: VoiceType,
 }
 
 impl LeadSettings {
-    /// Whether the lead is transposed, or its formants are moved.
+    /// Whether the lead is transposed, or has other formants or another voice.
     pub fn is_shifted(&self) -> bool {
-        self.transpose_semitones != 0 || self.formant_semitones != 0.0
+        self.transpose_semitones != 0
+            || self.formant_semitones != 0.0
+            || self.voice != VoiceType::Own
     }
 }
 
@@ -278,6 +234,7 @@ impl Default for LeadSettings {
             speed_ms: 60.0,
             transpose_semitones: 0,
             formant_semitones: 0.0,
+            voice: VoiceType::Own,
         }
     }
 }

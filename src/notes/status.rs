@@ -3,9 +3,11 @@
 use std::fmt;
 
 use super::sources::ScaleHarmony;
-use super::{MidiOut, NoteSettings, Notes, RecorderStatus, Source};
+use super::{NoteSettings, Notes, Source};
 use crate::analysis::key::FoundKey;
+use crate::midi::MidiOut;
 use crate::music::KeySet;
+use crate::recording::RecorderStatus;
 
 /// A side-chain counts as silent after this long beyond the chord's hold: more than a rest.
 const SILENT_SECONDS: f32 = 3.0;

@@ -157,11 +157,14 @@ impl Temperament {
     }
 
     /// How far the voice on `key` is moved, or `None` if the tuning leaves that key silent.
-    ///
-    /// With `expression`, scale harmony already has that share of the lead's own distance from its key.
-    pub fn detune_semitones(&self, key: u8, expression: f32) -> Option<f32> {
+    pub fn detune_semitones(&self, key: u8) -> Option<f32> {
         let (pitch, _) = (*self.voices.places.get(usize::from(key))?)?;
-        Some(pitch - f32::from(key) - expression * self.voices.lead_semitones)
+        Some(pitch - f32::from(key))
+    }
+
+    /// How far the note that scale harmony is built on lies from equal temperament.
+    pub fn lead_semitones(&self) -> f32 {
+        if self.voices.chord.is_some() { self.voices.lead_semitones } else { 0.0 }
     }
 
     /// The pitch that the lead is pulled to when it means `key`, and lies around `centre`.

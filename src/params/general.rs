@@ -22,27 +22,29 @@ pub const HARMONIZER: &[Param] = &[
     Param::number(
         "formant",
         "Formant",
-        field!(engines.harmonizer.formant_semitones),
+        field!(engines.harmonizer.ensemble.formant_semitones),
         -12.0..=12.0,
         Unit::Semitones,
     )
     .help("Makes the harmony's singers smaller or larger without changing their notes."),
-    Param::percent("consonants", "Consonants", field!(engines.harmonizer.consonants))
+    Param::percent("consonants", "Consonants", field!(engines.harmonizer.ensemble.consonants))
         .help("How much of the consonants joins the chord."),
-    Param::percent("texture", "Texture", field!(engines.harmonizer.texture))
+    Param::percent("texture", "Texture", field!(engines.harmonizer.ensemble.texture))
         .help("How much of the singer's own breath and grain the voices keep; at zero they are pure tone."),
-    Param::switch("freeze", "Freeze", field!(engines.harmonizer.freeze))
+    Param::switch("freeze", "Freeze", field!(engines.harmonizer.ensemble.freeze))
         .help("Holds the vowel, so that the keys go on playing it."),
+    Param::percent("independence", "Independence", field!(engines.harmonizer.ensemble.independence))
+        .help("How far each part has its own vibrato, drift, timing and level, in place of the lead's."),
 ];
 
 pub const CHOIR: &[Param] = &[
-    Param::whole("singers", "Singers", field!(engines.harmonizer.choir.singers), 1..=MOST_SINGERS as i32, Unit::None)
+    Param::whole("singers", "Singers", field!(engines.harmonizer.ensemble.choir.singers), 1..=MOST_SINGERS as i32, Unit::None)
         .help("How many people sing each note of the harmonizer, and a doubled lead."),
-    Param::percent("choir_scatter", "Scatter", field!(engines.harmonizer.choir.scatter))
+    Param::percent("choir_scatter", "Scatter", field!(engines.harmonizer.ensemble.choir.scatter))
         .help("How far the singers differ in pitch, timing and level: from a tight studio group to a real choir."),
-    Param::percent("choir_width", "Choir Width", field!(engines.harmonizer.choir.width))
+    Param::percent("choir_width", "Choir Width", field!(engines.harmonizer.ensemble.choir.width))
         .help("How far apart the singers of each note stand."),
-    Param::percent("double", "Double Lead", field!(engines.harmonizer.choir.double))
+    Param::percent("double", "Double Lead", field!(engines.harmonizer.ensemble.choir.double))
         .help("The level of other singers who sing the lead's own line with it."),
 ];
 
@@ -50,8 +52,9 @@ pub const CHOIR: &[Param] = &[
 pub fn apply_defaults(settings: &mut Settings) {
     // The level makes up for most of what the mix takes. The dry half brings consonants of its own.
     (settings.output.mix, settings.output.level_db) = (0.5, 2.0);
-    let harmonizer = &mut settings.engines.harmonizer;
+    let harmonizer = &mut settings.engines.harmonizer.ensemble;
     (harmonizer.consonants, harmonizer.texture) = (0.85, 1.0);
+    harmonizer.independence = 0.8;
     let midi = &mut settings.notes.midi;
     (midi.mod_wheel.vibrato_cents, midi.brightness.formant_semitones) = (50.0, 3.0);
     settings.effects.reverb.lead_send = 1.0;

@@ -109,4 +109,6 @@ pub const LEAD: &[Param] = &[
         Unit::Semitones,
     )
     .help("Makes the lead singer smaller or larger without changing the note."),
+    Param::choice("lead_voice", "Lead Voice", field!(notes.lead.voice))
+        .help("Has another type of voice sing the lead, as suits a transposed one."),
 ];

@@ -63,6 +63,18 @@ macro_rules! part {
                 field!(mixer.strips[$index].solo),
             )
             .help("Silences the parts that are not soloed. The lead stays."),
+            Param::choice(
+                concat!("part", $number, "_voice"),
+                concat!("Part ", $number, " Voice"),
+                field!(engines.harmonizer.roles[$index].voice),
+            )
+            .help("Who sings this part in the harmonizer. Auto gives each note the voice whose range it is in."),
+            Param::choice(
+                concat!("part", $number, "_vowel"),
+                concat!("Part ", $number, " Vowel"),
+                field!(engines.harmonizer.roles[$index].vowel),
+            )
+            .help("Whether this part sings your words, or holds a vowel for as long as its note lasts."),
         ]
     };
 }

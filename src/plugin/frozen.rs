@@ -8,9 +8,10 @@ use nice_plug::prelude::{ClapPlugin, Vst3Plugin};
 use super::guard::Facade;
 use super::layouts::LAYOUTS;
 use crate::instance::{Patch, State, View};
-use crate::notes::{Event, Recording};
+use crate::midi::Event;
 use crate::params::{self, Kind};
 use crate::processor::Settings;
+use crate::recording::Recording;
 
 const PROMISES: &str = "tests/fixtures/frozen.txt";
 const STATE: &str = "tests/fixtures/state-v1.json";

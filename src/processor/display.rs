@@ -8,7 +8,9 @@ use crate::engines::Engines;
 use crate::engines::additive::MOST_HARMONICS;
 use crate::engines::vocoder::MOST_BANDS;
 use crate::music::{KeySet, hz_to_key};
-use crate::notes::{Notes, RecorderStatus, SLOTS, Silence};
+use crate::notes::{Notes, Silence};
+use crate::recording::RecorderStatus;
+use crate::voices::SLOTS;
 
 /// The samples in one [`Moment`]: 10.7 ms at 48 kHz.
 pub const MOMENT_SAMPLES: usize = 512;
@@ -25,7 +27,7 @@ pub struct ProcessorView<'a> {
     pub input: [&'a [f32]; 2],
     pub sidechain: [&'a [f32]; 2],
     pub output: [&'a [f32]; 2],
-    pub singer: &'a VoiceAnalysis,
+    pub analysis: &'a VoiceAnalysis,
     pub notes: &'a Notes,
     pub engines: &'a Engines,
 }
@@ -218,7 +220,7 @@ impl MomentBuilder {
     fn mark_pitches(&mut self, view: &ProcessorView) {
         self.moment.followed =
             view.settings.engines.chosen.follows_singer() || view.settings.input.voice_focus;
-        self.moment.sung_hz = view.singer.settled_frame().hz;
+        self.moment.sung_hz = view.analysis.settled_frame().hz;
         self.moment.voices = [VoiceMark::default(); _];
         for (slot, voice) in view.notes.voices().sounding() {
             let key = hz_to_key(voice.hz, view.settings.notes.reference_hz);

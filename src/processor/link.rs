@@ -7,8 +7,9 @@ use rtrb::{Consumer, Producer, RingBuffer};
 use triple_buffer::{Input, Output, triple_buffer};
 
 use super::display::{Moment, MomentBuilder, ProcessorView, Snapshot};
+use crate::midi::Command;
 use crate::music::KeySet;
-use crate::notes::{Command, Tape};
+use crate::recording::Tape;
 use crate::tuning::{SharedTuning, TuningFeed};
 
 /// Two thirds of a second at 48 kHz. An editor that stalls for longer misses some.

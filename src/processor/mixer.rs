@@ -4,7 +4,7 @@ use crate::dsp::delay_line::{DelayLine, Tap};
 use crate::dsp::simd::vectorised;
 use crate::dsp::{Ramp, Smoother, Switch, db_to_gain, is_silent};
 use crate::engines::Buses;
-use crate::notes::PARTS;
+use crate::voices::PARTS;
 
 /// One part's controls.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -16,10 +16,11 @@ use crate::analysis::listener::{ListenTo, Listener};
 use crate::analysis::voice::VoiceAnalysis;
 use crate::dsp::{DcBlocker, TICK, is_silent, on_heap};
 use crate::effects::{Effects, InputStage, SpillCanceller};
-use crate::engines::{Buses, EngineInput, Engines};
+use crate::engines::{Buses, EngineInput, EngineKind, Engines};
 use crate::hardware::Hardware;
 use crate::lead::{Lead, LeadChunk, LeadInput};
-use crate::notes::{Event, Notes, Transport};
+use crate::midi::{Event, Transport};
+use crate::notes::Notes;
 use display::ProcessorView;
 use intake::Intake;
 use link::AudioLink;
@@ -60,10 +61,10 @@ pub struct Processor {
     hardware: Hardware,
     dc_blocker: DcBlocker,
     lookahead: Lookahead,
-    singer: Box<VoiceAnalysis>,
+    analysis: Box<VoiceAnalysis>,
     listener: Box<Listener>,
     /// Whether each analysis runs during this tick. One that nothing needs is reset and left asleep.
-    singer_awake: bool,
+    analysis_awake: bool,
     listener_awake: bool,
     notes: Box<Notes>,
     lead: Box<Lead>,
@@ -113,9 +114,9 @@ impl Processor {
             hardware,
             dc_blocker: DcBlocker::new(sample_rate),
             lookahead: Lookahead::new(sample_rate, longest_latency - latency_samples),
-            singer_awake: false,
+            analysis_awake: false,
             listener_awake: false,
-            singer: on_heap(|| VoiceAnalysis::new(sample_rate)),
+            analysis: on_heap(|| VoiceAnalysis::new(sample_rate)),
             listener: on_heap(|| Listener::new(sample_rate)),
             notes: on_heap(|| Notes::new(sample_rate, note_delay, link.tape())),
             lead: on_heap(|| Lead::new(sample_rate, latency_samples, converters)),
@@ -226,7 +227,7 @@ impl Processor {
         let delay = self.lookahead.delay_samples(self.settings.lookahead);
         self.notes.set_delay(self.note_delay_samples + delay);
         let behind = (self.engine_latency_samples + delay) as f32 / self.sample_rate;
-        self.singer.set_hindsight(if delay > 0 { behind - ENGINE_RESPONSE_SECONDS } else { 0.0 });
+        self.analysis.set_hindsight(if delay > 0 { behind - ENGINE_RESPONSE_SECONDS } else { 0.0 });
     }
 
     /// Says where the song is at the next sample.
@@ -287,7 +288,6 @@ impl Processor {
             self.wake_for([&left[start..], &right[start..], sidechain[0], sidechain[1]], most);
             let Settings { notes, mixer, output, .. } = &self.settings;
             let is_split = self.mixer.configure(mixer, self.tick_offset) || self.has_stems;
-            self.notes.keep_parts_apart(is_split || !notes.parts.is_neutral());
             let len = self
                 .notes
                 .begin_chunk(notes, output.bypass, most, &mut |event| midi_out(start, event));
@@ -322,7 +322,7 @@ impl Processor {
         let Some(slept_samples) = self.sleep.wake() else { return };
         self.effects.resume(&self.settings.effects, slept_samples);
         self.tick_analyses();
-        self.lead.tick(self.settings.lead(), &self.singer, self.notes.lead_hz());
+        self.lead.tick(self.settings.lead(), &self.analysis, self.notes.lead_hz());
         if self.tick_offset > 0 {
             let [left, right] = &mut [[0.0; TICK]; 2];
             self.buses.begin(self.tick_offset, self.buses.is_split());
@@ -331,9 +331,9 @@ impl Processor {
         }
     }
 
-    fn wake_analyses(&mut self, singer: bool, listener: bool) {
-        if std::mem::replace(&mut self.singer_awake, singer) && !singer {
-            self.singer.reset();
+    fn wake_analyses(&mut self, analysis: bool, listener: bool) {
+        if std::mem::replace(&mut self.analysis_awake, analysis) && !analysis {
+            self.analysis.reset();
         }
         if std::mem::replace(&mut self.listener_awake, listener) && !listener {
             self.listener.reset();
@@ -352,9 +352,9 @@ impl Processor {
         }
         let has_frame = !self.sleep.is_asleep() && self.tick_analyses();
         let settings = &self.settings;
-        self.notes.tick(&settings.notes, &self.singer, has_frame.then(|| self.listener.frame()));
+        self.notes.tick(&settings.notes, &self.analysis, has_frame.then(|| self.listener.frame()));
         if !self.sleep.is_asleep() {
-            self.lead.tick(settings.lead(), &self.singer, self.notes.lead_hz());
+            self.lead.tick(settings.lead(), &self.analysis, self.notes.lead_hz());
         }
     }
 
@@ -372,10 +372,13 @@ impl Processor {
             self.notes.needs_listener(&settings.notes),
         );
         let settings = &self.settings;
-        if self.singer_awake {
-            self.singer.set_focus(self.newest_settings.input.voice_focus);
-            self.singer.spare_measurements(settings.engines.has_texture());
-            self.singer.tick();
+        if self.analysis_awake {
+            self.analysis.set_focus(self.newest_settings.input.voice_focus);
+            self.analysis.set_modelled(
+                self.engines.is_running(EngineKind::Harmonizer, &settings.engines)
+                    || self.lead.follows_singer(settings.lead()),
+            );
+            self.analysis.tick();
         }
         self.listener_awake && self.listener.tick(&settings.listener, settings.notes.reference_hz)
     }
@@ -390,7 +393,7 @@ impl Processor {
                 input: silence,
                 sidechain: silence,
                 output: silence,
-                singer: &self.singer,
+                analysis: &self.analysis,
                 notes: &self.notes,
                 engines: &self.engines,
             });
@@ -419,8 +422,8 @@ impl Processor {
         let without_dc = &mut [0.0; TICK][..len];
         without_dc.copy_from_slice(mono);
         self.dc_blocker.process(without_dc);
-        if self.singer_awake {
-            self.singer.push(without_dc);
+        if self.analysis_awake {
+            self.analysis.push(without_dc);
         }
 
         let signals = [mono, without_dc, input[0], input[1], side, reduction_db, sidechain];
@@ -434,16 +437,17 @@ impl Processor {
         }
 
         let (ungated, mono) = (mono, &mut [0.0; TICK][..len]);
-        self.singer.rest_gate().process(ungated, tick_offset, mono);
-        let (singer, voices) = (&self.singer, self.notes.voices());
+        self.analysis.rest_gate().process(ungated, tick_offset, mono);
+        let (analysis, voices) = (&self.analysis, self.notes.voices());
         let reference_hz = settings.notes.reference_hz;
         let engine_input = EngineInput {
             mono,
             lead,
             lead_width: None,
             sidechain,
-            singer,
+            analysis,
             voices,
+            delayed_parts: settings.mixer.strips.map(|strip| strip.delay_ms > 0.0),
             reference_hz,
             tick_offset,
         };
@@ -480,7 +484,7 @@ impl Processor {
                 input,
                 sidechain: sidechain_input,
                 output: [left, right],
-                singer,
+                analysis,
                 notes: &self.notes,
                 engines: &self.engines,
             });

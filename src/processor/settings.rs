@@ -29,7 +29,7 @@ pub struct Settings {
 impl Settings {
     /// The controls of the lead.
     pub(crate) fn lead(&self) -> LeadControls<'_> {
-        let (lead, choir) = (&self.notes.lead, &self.engines.harmonizer.choir);
+        let (lead, choir) = (&self.notes.lead, &self.engines.harmonizer.ensemble.choir);
         let has_device = self.hardware.device != Device::Off;
         LeadControls { lead, choir, input: &self.input, has_device, bypass: self.output.bypass }
     }

@@ -82,7 +82,7 @@ impl Sleep {
 #[cfg(test)]
 mod tests {
     use super::super::{Processor, Settings};
-    use crate::notes::Event;
+    use crate::midi::Event;
     use crate::test_signals::{AH, RATE, peak, samples, sung};
 
     const EFFECTS: &str = "eq=on drive=on chorus=on chorus_rate=0.37 delay=on delay_feedback=0";

@@ -13,7 +13,7 @@ use super::triggers::{Claims, Movement};
 use crate::dsp::Smoother;
 use crate::instance::Instance;
 use crate::instance::midi::{self, HOLDING_PEDALS, Message};
-use crate::notes::{Event, Transport};
+use crate::midi::{Event, Transport};
 use crate::sync::{audio_mutex, lock, try_lock};
 
 /// The most samples that are played in one call.

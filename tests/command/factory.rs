@@ -128,7 +128,7 @@ fn the_myrio_follows_a_keyboard_in_the_side_chain_and_is_silent_once_the_keys_li
 fn the_manual_names_every_preset() {
     let page = String::from_utf8(project_file("docs/presets.md")).unwrap();
     // The manual spells them as the window does: `close-harmony` is **Close harmony**.
-    let page = page.to_lowercase().replace(' ', "-");
+    let page = page.to_lowercase().replace(' ', "-").replace('\'', "");
     for name in names(&Studio::new()) {
         assert!(page.contains(&format!("**{name}**")), "{name}");
     }

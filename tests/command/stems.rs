@@ -50,8 +50,9 @@ fn the_stems_add_up_to_the_mix_with_a_file_of_effects_only_where_they_change_it(
 #[test]
 fn each_stem_holds_its_own_singer_and_the_mix_is_as_without_them() {
     let studio = studio();
-    let (with, _) = studio.render("voice.wav -m chord.mid -s humanize=0 --stems new/folder");
-    let (without, _) = studio.render("voice.wav -m chord.mid -s humanize=0");
+    let (with, _) =
+        studio.render("voice.wav -m chord.mid -s humanize=0 -s independence=0 --stems new/folder");
+    let (without, _) = studio.render("voice.wav -m chord.mid -s humanize=0 -s independence=0");
     assert_close(&with.left, without.left.iter().map(|&sample| sample.into()), 1e-6);
     let [stems @ .., unused] =
         STEMS.map(|name| studio.read_audio(&format!("new/folder/{name}.wav")).left);

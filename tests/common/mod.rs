@@ -145,6 +145,19 @@ impl Take {
 }
 
 impl Bounce {
+    /// The key that sounds on the left during the 16 ms around a time, within a fourth of `near`.
+    pub fn key_at(&self, seconds: f32, near: f32) -> f32 {
+        let unlikeness = |key: &f32| {
+            let period = self.rate / key_hz(*key);
+            let start = samples(seconds - 0.008, self.rate) - period as usize / 2;
+            let (x, whole, part) = (&self.left[start..], period as usize, period.fract());
+            let later = |n: usize| x[n + whole] + part * (x[n + whole + 1] - x[n + whole]);
+            (0..samples(0.016, self.rate)).map(|n| (x[n] - later(n)).powi(2)).sum::<f32>()
+        };
+        let keys = (-250..=250_i16).map(|step| near + 0.02 * f32::from(step));
+        keys.map(|key| (unlikeness(&key), key)).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap().1
+    }
+
     /// The left channel between two times.
     pub fn between(&self, from_seconds: f32, to_seconds: f32) -> &[f32] {
         &self.left[samples(from_seconds, self.rate)..samples(to_seconds, self.rate)]

@@ -36,7 +36,7 @@ fn median(mut values: Vec<f32>) -> f32 {
 
 #[test]
 fn two_singers_differ_in_pitch_as_real_ones_do_around_the_key_and_less_with_less_scatter() {
-    let voice = vowel(200.0, 8.0, RATE);
+    let voice = vowel(200.0, 24.0, RATE);
     for (scatter, wanted) in [(100, 18.0..30.0), (0, 4.0..8.0)] {
         let changes = format!("singers=2 choir_width=100 choir_scatter={scatter}");
         let [first, second] = apart(&choir(&changes, &voice).bounce()).map(|x| pitch_curve(&x));
@@ -103,7 +103,8 @@ fn any_number_of_singers_is_as_loud_as_one_and_loses_no_harmonic_in_mono() {
         let hz = f32::from(number) * key_hz(KEY);
         rms(&signal.chunks(720).map(|part| amplitude_at(part, hz, RATE)).collect::<Vec<_>>())
     };
-    let alone = choir("", &voice).bounce();
+    // Pure tone has each harmonic at just the lead's level.
+    let alone = choir("texture=0", &voice).bounce();
     for singers in [2, 3, 5, 8] {
         let bounce = choir(&format!("singers={singers}"), &voice).bounce();
         assert!(db(level(&bounce) / level(&alone)).abs() < 1.0, "{singers}");
@@ -173,4 +174,20 @@ fn doubles_sing_the_leads_own_note_beside_it_at_the_same_loudness_in_any_engine(
         }
     }
     assert_eq!(Take::new("double=100 singers=3 bypass=on", &voice).bounce().left, voice);
+}
+
+#[test]
+fn late_singers_add_no_hiss_when_a_dark_vowel_ends_in_a_faint_bright_one() {
+    let (mut dark, faint) =
+        (sung(|_| 220.0, &[(500.0, 300.0)], 0.6, RATE), sung(|_| 220.0, &[(6e3, 6e3)], 0.25, RATE));
+    let fade = |n: usize| (std::f32::consts::FRAC_PI_2 * (n as f32 / 960.0).min(1.0)).sin().powi(2);
+    dark.iter_mut().rev().enumerate().for_each(|(n, sample)| *sample *= fade(n));
+    let faint = faint.iter().enumerate().map(|(n, sample)| 0.02 * fade(n) * sample).collect();
+    let voice = sum(&[dark, [vec![0.0; 27_840], faint].concat()]);
+    let bounce = Take::new("texture=100 singers=8", &voice).keys(&[60, 64], 0.0, 0.8).bounce();
+    let curved = |x: &[f32]| x[0] - 4.0 * x[1] + 6.0 * x[2] - 4.0 * x[3] + x[4];
+    let treble =
+        |from, to| rms(&bounce.between(from, to).windows(5).map(curved).collect::<Vec<_>>());
+    let excess = db(treble(0.61, 0.67) / treble(0.72, 0.77));
+    assert!(excess < 4.0, "{excess} dB");
 }

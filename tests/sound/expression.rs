@@ -10,23 +10,10 @@ fn singing(line: impl Fn(f32) -> f32, seconds: f32) -> Vec<f32> {
     sung(|time| key_hz(line(time)), &AH, seconds, RATE)
 }
 
-/// The key that sounds during the 16 ms around a time, within a fourth of `near`.
-fn key_at(bounce: &Bounce, seconds: f32, near: f32) -> f32 {
-    let unlikeness = |key: &f32| {
-        let period = RATE / key_hz(*key);
-        let start = samples(seconds - 0.008, RATE) - period as usize / 2;
-        let (x, whole, part) = (&bounce.left[start..], period as usize, period.fract());
-        let later = |n: usize| x[n + whole] + part * (x[n + whole + 1] - x[n + whole]);
-        (0..768).map(|n| (x[n] - later(n)).powi(2)).sum::<f32>()
-    };
-    let keys = (-250..=250_i16).map(|step| near + 0.02 * f32::from(step));
-    keys.map(|key| (unlikeness(&key), key)).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap().1
-}
-
 /// The furthest that the harmony is from `line` between two times.
 fn worst(bounce: &Bounce, from: f32, to: f32, line: impl Fn(f32) -> f32) -> f32 {
     let times = (0..((to - from) / 0.01) as u16).map(|step| from + 0.01 * f32::from(step));
-    times.map(|time| (key_at(bounce, time, line(time)) - line(time)).abs()).fold(0.0, f32::max)
+    times.map(|time| (bounce.key_at(time, line(time)) - line(time)).abs()).fold(0.0, f32::max)
 }
 
 fn vibrato(depth: f32, time: f32) -> f32 {
@@ -86,10 +73,13 @@ fn vibrato_across_the_boundary_of_two_notes_keeps_its_third() {
 }
 
 #[test]
-fn a_singer_who_is_always_flat_gets_the_third_of_the_note_that_was_meant() {
+fn a_singer_who_is_always_flat_or_sharp_gets_the_third_of_the_note_that_was_meant() {
     let voice = [singing(|_| 54.65, 1.5), vec![0.0; 4800], singing(|_| 52.4, 0.5)].concat();
     let bounce = Take::new("notes=scale", &voice).bounce();
     assert!(worst(&bounce, 1.7, 2.0, |_| 57.0) < 0.05, "an F, 60 cents flat");
+    let voice = [singing(|_| 55.35, 1.5), vec![0.0; 4800], singing(|_| 52.6, 0.5)].concat();
+    let bounce = Take::new("notes=scale", &voice).bounce();
+    assert!(worst(&bounce, 1.7, 2.0, |_| 55.0) < 0.05, "an E, 60 cents sharp");
 }
 
 #[test]
@@ -117,7 +107,7 @@ fn a_key_scoops_up_to_its_pitch_with_the_singer() {
     for (lookahead, tolerance) in [("off", 0.45), ("on", 0.25)] {
         let take = Take::new(&format!("expression=100 lookahead={lookahead}"), &voice);
         let bounce = take.keys(&[64], 0.0, 0.7).bounce();
-        let start = key_at(&bounce, 0.24, 64.0);
+        let start = bounce.key_at(0.24, 64.0);
         let error = worst(&bounce, 0.24, 0.6, |time| 64.0 + scoop(time - 0.2));
         assert!(start < 63.75 && error < tolerance, "{lookahead}: from {start}, {error} off");
     }
@@ -250,10 +240,25 @@ fn with_texture_a_rumbling_room_stays_evenly_nine_decibels_down_and_a_long_breat
 }
 
 #[test]
-fn with_lookahead_a_first_note_may_be_further_flat_than_sharp() {
-    for (sung, third) in [(52.4, 57.0), (52.2, 55.0)] {
-        let bounce = Take::new("notes=scale lookahead=on", &singing(|_| sung, 0.6)).bounce();
-        assert!(worst(&bounce, 0.05, 0.5, |_| third) < 0.05, "{sung}");
+fn a_first_note_is_named_by_its_nearest_key_whether_it_is_flat_or_sharp() {
+    for (sung, third) in [(52.6, 57.0), (52.4, 55.0)] {
+        for lookahead in ["off", "on"] {
+            let bounce =
+                Take::new(&format!("notes=scale lookahead={lookahead}"), &singing(|_| sung, 0.6))
+                    .bounce();
+            assert!(worst(&bounce, 0.05, 0.5, |_| third) < 0.05, "{sung} with {lookahead}");
+        }
+    }
+}
+
+#[test]
+fn a_note_that_starts_nearer_to_its_neighbour_gets_its_own_third_as_it_settles() {
+    for (key, start, third) in [(52.0, 0.7, 55.0), (53.0, -0.7, 57.0)] {
+        let voice = singing(|time| key + start * (1.0 - time / 0.12).max(0.0), 0.5);
+        assert!(
+            worst(&Take::new("notes=scale", &voice).bounce(), 0.14, 0.45, |_| third) < 0.1,
+            "{key}"
+        );
     }
 }
 
@@ -264,4 +269,24 @@ fn a_note_that_swells_in_steps_is_no_creak_and_has_its_third_from_the_start() {
     let voice = [singing(|_| 60.0, 0.3), vec![0.0; 4800], swell.collect()].concat();
     let bounce = Take::new("notes=scale", &voice).bounce();
     assert!(worst(&bounce, 0.435, 0.6, |_| 71.0) < 0.2);
+}
+
+#[test]
+fn scale_harmony_keeps_the_attack_of_a_word_before_it_has_a_pitch() {
+    let mut low = [0.0; 2];
+    let burst = noise(1, 1.0, 1_440).into_iter().map(|x| {
+        low = [low[0] + 0.1 * (x - low[0]), low[1] + 0.1 * (low[0] - low[1])];
+        low[1]
+    });
+    let voice = [vec![0.0; 9_600], burst.collect(), singing(|_| 55.0, 0.3)].concat();
+    for lookahead in ["off", "on"] {
+        let bounce =
+            Take::new(&format!("notes=scale texture=100 lookahead={lookahead}"), &voice).bounce();
+        for from in [0.208, 0.218, 0.228] {
+            let kept =
+                db(rms(bounce.between(from, from + 0.01))
+                    / rms(&voice[samples(from, RATE)..][..480]));
+            assert!(kept > -9.0, "{kept} dB at {from} s with {lookahead}");
+        }
+    }
 }

@@ -187,3 +187,24 @@ fn bypass_takes_the_correction_away_and_leaves_the_input_exactly() {
     let bounce = Take::new("mix=0 tune=scale", &voice).change(0.3, "bypass=on").bounce();
     assert_eq!(bounce.between(0.35, 0.6), &voice[16_800..]);
 }
+
+#[test]
+fn a_very_quiet_take_is_harmonized_as_a_loud_one_is_but_faint_hum_is_not() {
+    let scoop = |time: f32| key_hz(55.0 - 1.5 * (-time / 0.05).exp());
+    let voice =
+        [sung(scoop, &AH, 0.5, RATE), noise(1, 0.05, 4_800), vowel(220.0, 0.4, RATE)].concat();
+    let sing = |sound: &[f32]| Take::new("notes=scale texture=100", sound).bounce();
+    let (loud, gain) = (sing(&voice), 0.003);
+    let quiet = sing(&voice.iter().map(|sample| gain * sample).collect::<Vec<_>>());
+    for (from, to) in [(0.15, 0.45), (0.53, 0.58), (0.65, 0.95)] {
+        let change = db(rms(quiet.between(from, to)) / rms(loud.between(from, to)) / gain);
+        assert!(change.abs() < 1.5, "{change} dB from {from} s");
+    }
+    assert!(
+        (quiet.key_at(0.3, 59.0) - 59.0).abs() < 0.1
+            && (quiet.key_at(0.8, 60.0) - 60.0).abs() < 0.1
+    );
+    let hum =
+        sum(&[sine(60.0, 4e-4, 2.0, RATE), sine(180.0, 2e-4, 2.0, RATE), noise(1, 5e-5, 96_000)]);
+    assert!(peak(sing(&hum).between(1.0, 1.9)) < 1e-4);
+}

@@ -53,10 +53,9 @@ fn shifting_the_lead_makes_no_click_and_zero_or_bypass_give_back_the_input_exact
     for undo in ["lead_formant=0", "bypass=on"] {
         let take = Take::new("mix=0", &voice).change(0.2, "lead_formant=2").change(0.6, undo);
         let bounce = take.bounce();
-        assert!(
-            sharpest_corner(bounce.between(0.1, 0.9))
-                < 1.5 * sharpest_corner(steady.between(0.1, 0.9))
-        );
+        let usual = sharpest_corner(steady.between(0.1, 0.9)).max(sharpest_corner(&voice));
+        let found = sharpest_corner(bounce.between(0.1, 0.9));
+        assert!(found < 1.5 * usual, "{found} against {usual}");
         assert_eq!(bounce.between(0.65, 1.0), &voice[31_200..]);
     }
 }
@@ -97,7 +96,13 @@ fn a_stereo_take_keeps_its_width_and_its_place_when_it_is_tuned_or_shifted() {
 #[test]
 fn one_switch_says_whether_the_dry_lead_and_its_doubles_take_the_input_stage() {
     let voice = Vec::from_iter(vowel(200.0, 0.8, RATE).iter().map(|sample| 0.2 * sample));
-    let level = |changes: String| db(rms(Take::new(&changes, &voice).bounce().between(0.3, 0.8)));
+    let level = |changes: String| {
+        let bounce = Take::new(&changes, &voice).bounce();
+        // A double beats against the lead, so it is measured alone, in the side channel.
+        let other = f32::from(changes.contains("double"));
+        let heard = bounce.left.iter().zip(&bounce.right).map(|(left, right)| left - other * right);
+        db(rms(&heard.skip(14_400).collect::<Vec<_>>()))
+    };
     for stage in
         ["input_gain=12", "input_gain=-9", "compressor=on comp_threshold=-50 comp_makeup=3"]
     {

@@ -62,12 +62,35 @@ fn solo_silences_the_other_parts_and_mute_outranks_it() {
 }
 
 #[test]
-fn a_delay_moves_its_part_by_so_many_samples_and_lengthens_the_tail() {
+fn a_delay_moves_its_parts_vowels_by_so_many_samples_and_lengthens_the_tail() {
     let solo = |changes| singing(&format!("texture=100 part3_solo=on {changes}")).bounce().left;
     let (prompt, late) = (solo(""), solo("part3_delay=25 part1_delay=7"));
-    assert_eq!(difference(&late[1_200..], &prompt[..prompt.len() - 1_200]), 0.0);
+    // Between the hisses, that is. A late part has consonants of its own.
+    assert_eq!(difference(&late[9_600..21_600], &prompt[8_400..20_400]), 0.0);
     let tail = |changes| descant::Processor::new(RATE, &settings(changes)).tail_samples().unwrap();
     assert!((tail("part3_delay=25") - tail("")).abs_diff(1_200) <= 1);
+}
+
+#[test]
+fn delayed_parts_do_not_comb_a_hiss() {
+    let hiss = noise(1, 0.1, 24_000);
+    for patch in [
+        "part1_delay=7 part2_delay=12 part3_delay=4",
+        "engine=additive part1_delay=3",
+        "independence=100",
+    ] {
+        let [plain, late] =
+            ["part1_delay=0 part2_delay=0 part3_delay=0 independence=0", ""].map(|undo| {
+                Take::new(&format!("{patch} {undo}"), &hiss).keys(&CHORD[..3], 0.0, 0.5).bounce()
+            });
+        // Copies of one noise would show in its correlation with itself, at the lags between them.
+        let sound = late.between(0.1, 0.45);
+        let likeness =
+            |lag: usize| sound.iter().zip(&sound[lag..]).map(|(a, b)| a * b).sum::<f32>();
+        let worst = (20..1_500).map(|lag| likeness(lag).abs() / likeness(0)).fold(0.0, f32::max);
+        assert!(worst < 0.07, "{worst} with {patch}");
+        assert!(db(rms(sound) / rms(plain.between(0.1, 0.45))).abs() < 1.5, "{patch}");
+    }
 }
 
 #[test]
@@ -137,12 +160,15 @@ fn by_channel_a_note_has_the_part_of_its_channel_whatever_its_pitch() {
 }
 
 #[test]
-fn two_intervals_on_one_key_are_one_voice_until_the_parts_are_set_apart() {
+fn two_intervals_on_one_key_are_two_voices_whatever_the_mixer_does() {
     let harmony = |changes: &str| {
         let changes = format!("{SINES} notes=scale voicing=custom velocity=0 {changes}");
         Take::new(&changes, &vowel(key_hz(60_u8), 0.6, RATE)).bounce()
     };
-    assert_eq!(harmony("interval2=3rd-up"), harmony(""));
+    let [together, touched] =
+        ["", "part4_level=-3"].map(|it| harmony(&format!("interval2=3rd-up {it}")));
+    assert!(difference(&together.left, &touched.left) < 1e-6);
+    assert!(rms(&together.left) > 1.3 * rms(&harmony("").left));
     let apart = harmony("interval2=3rd-up part1_pan=-100 part2_pan=100 part2_detune=20");
     for (channel, wanted) in [(&apart.left, 0.0), (&apart.right, 20.0)] {
         let end = &channel[12_000..];

@@ -96,7 +96,8 @@ fn textured_formants_stay_where_they_are_and_move_with_the_control_or_with_one_n
         let take = Take::new(&format!("texture=100 {changes}"), &voice).event(0.0, bright);
         let bounce = take.keys(&[43], 0.0, 0.5).bounce();
         let level = |hz: &f32| amplitude_at(bounce.between(0.1, 0.45), *hz, RATE);
-        let harmonics = (14..40u8).map(|number| f32::from(number) * key_hz(43.0));
+        // Above the crossover, where the two bands may add up to more.
+        let harmonics = (16..40u8).map(|number| f32::from(number) * key_hz(43.0));
         let found = harmonics.max_by(|a, b| level(a).total_cmp(&level(b))).unwrap();
         assert!(
             (found - EE[1].0 * (semitones / 12.0).exp2()).abs() < 100.0,

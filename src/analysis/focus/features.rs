@@ -2,7 +2,7 @@
 //!
 //! Every power is given as a logarithm, relative to the frame's own, so gain does not matter.
 
-use super::scene::Scene;
+use super::scene::{Scene, compared};
 use super::spectra::{CELLS, CELLS_PER_OCTAVE, LOWEST_HZ, Row, Spectra};
 use crate::analysis::pitch::{CANDIDATES, Candidate};
 use crate::dsp::{fast, flush, one_pole_step};
@@ -39,11 +39,6 @@ const STRAIGHT_OCTAVES: f32 = 0.004;
 #[inline(always)]
 pub fn scaled(ratio: f32) -> f32 {
     0.25 * fast::ln(ratio + 1e-5) + 1.3
-}
-
-/// The same for a ratio that lies around one.
-pub fn compared(power: f32, other: f32) -> f32 {
-    (0.4 * fast::ln((power + 1e-12) / (other + 1e-12))).clamp(-3.0, 3.0)
 }
 
 /// The past of a candidate.

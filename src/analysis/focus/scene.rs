@@ -1,6 +1,5 @@
 //! What has been learned of the singer, and of what sounds while they rest, from the network's verdicts.
 
-use super::features::compared;
 use super::spectra::{Row, Spectra};
 use crate::dsp::{fast, flush, one_pole_step};
 
@@ -14,6 +13,11 @@ const FORGET_SECONDS: f32 = 20.0;
 const BACKING_SECONDS: f32 = 1.5;
 /// The long window holds the voice for about this long after it has stopped.
 const LINGER_SECONDS: f32 = 0.08;
+
+/// The network's input for how a power compares with another.
+pub fn compared(power: f32, other: f32) -> f32 {
+    (0.4 * fast::ln((power + 1e-12) / (other + 1e-12))).clamp(-3.0, 3.0)
+}
 
 /// A running mean of values that count by a weight.
 #[derive(Clone, Copy, Default)]
@@ -93,6 +97,11 @@ impl Scene {
     /// The backing's usual power, once that is half trusted.
     pub fn backing_power(&self) -> Option<f32> {
         (self.backing_level.weight > HALF_TRUSTED_WEIGHT).then(|| self.backing_level.mean.exp())
+    }
+
+    /// The same for the singer.
+    pub fn singer_power(&self) -> Option<f32> {
+        (self.singer_level.weight > HALF_TRUSTED_WEIGHT).then(|| self.singer_level.mean.exp())
     }
 
     /// How far a pitch lies above the singer's usual one, as far as that is known.

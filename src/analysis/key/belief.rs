@@ -2,7 +2,7 @@
 
 use std::array;
 
-use super::{Evidence, FoundKey};
+use super::FoundKey;
 use crate::music::{PitchClass, Scale, Tonality};
 
 /// The modes that are told apart, each with its share of all songs.
@@ -11,7 +11,7 @@ pub const MODES: [(Scale, f32); 3] =
 pub const KEYS: usize = 12 * MODES.len();
 /// How far a singer's notes may lie from the reference as a whole, each with its share of all singers.
 pub const OFFSETS: [(f32, f32); 5] =
-    [(-0.4, 0.04), (-0.2, 0.32), (0.0, 0.5), (0.2, 0.13), (0.4, 0.01)];
+    [(-0.4, 0.02), (-0.2, 0.16), (0.0, 0.66), (0.2, 0.14), (0.4, 0.02)];
 
 /// The chance of a modulation in a second of music. More follows sooner, and is misled by accidentals.
 const MODULATION_RATE: f32 = 0.002;
@@ -28,7 +28,7 @@ pub struct Key {
 }
 
 impl Key {
-    /// In the order of the rows of a [`Belief`] and of [`Evidence`].
+    /// In the order of the rows of a [`Belief`] and of evidence.
     pub fn all() -> impl Iterator<Item = Self> {
         (0..KEYS).map(Self::at)
     }
@@ -79,8 +79,8 @@ impl Belief {
     }
 
     /// Bayes's rule.
-    pub fn weigh(&mut self, evidence: &Evidence) {
-        let logs = evidence.log_likelihoods().as_flattened();
+    pub fn weigh(&mut self, log_likelihoods: &[[f32; OFFSETS.len()]; KEYS]) {
+        let logs = log_likelihoods.as_flattened();
         let (cells, most) =
             (self.0.as_flattened_mut(), logs.iter().copied().fold(f32::MIN, f32::max));
         cells.iter_mut().zip(logs).for_each(|(cell, log)| *cell *= (log - most).exp());

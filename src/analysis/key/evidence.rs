@@ -1,11 +1,12 @@
 //! How likely a sung note, or a stretch of accompaniment, is in each key.
 
 use std::array;
-use std::f32::consts::FRAC_PI_2;
+use std::f32::consts::TAU;
 use std::ops::AddAssign;
 
 use super::SungNote;
 use super::belief::{KEYS, Key, MODES, OFFSETS};
+use crate::dsp::flush;
 
 /// For each mode, how often each semitone above the tonic is heard.
 type Profiles = [[f32; 12]; MODES.len()];
@@ -26,9 +27,8 @@ const HARMONY: Profiles = [
     [0.712, 0.084, 0.474, 0.618, 0.049, 0.460, 0.105, 0.747, 0.404, 0.067, 0.133, 0.330],
 ];
 
-/// The standard deviations of a sung note above and below its aim. Amateurs mostly miss from below.
-const SHARP_SEMITONES: f32 = 0.22;
-const FLAT_SEMITONES: f32 = 0.4;
+/// The standard deviation of a sung note from its aim.
+const ERROR_SEMITONES: f32 = 0.24;
 /// The density, for each semitone, of pitches that aim at no note: slides, speech and mistakes.
 const STRAY_DENSITY: f32 = 0.01;
 /// A sung note counts in full once it has lasted this long.
@@ -36,6 +36,26 @@ const FULL_NOTE_SECONDS: f32 = 0.2;
 /// Notes repeat, so each tells less than an independent draw would. These keep the confidence honest.
 const SUNG_WEIGHT: f32 = 0.7;
 const PLAYED_WEIGHT: f32 = 0.5;
+
+/// A sung note counts for this many times as much if it has not been heard within about this long.
+const NEW_NOTE_WEIGHT: f32 = 1.6;
+const REPEAT_SECONDS: f32 = 3.0;
+
+/// How often each pitch class has lately been sung. A signature shows in which notes a melody has, far more than
+/// in how long it dwells on one.
+#[derive(Default)]
+pub struct Repeats([f32; 12]);
+
+impl Repeats {
+    /// Takes the next note, and says how much it counts for.
+    pub fn weigh(&mut self, note: SungNote) -> f32 {
+        let class = note.pitch.round() as usize % 12;
+        let weight = NEW_NOTE_WEIGHT / (1.0 + self.0[class]);
+        self.0 = self.0.map(|count| flush(count * (-note.seconds / REPEAT_SECONDS).exp()));
+        self.0[class] += (note.seconds / FULL_NOTE_SECONDS).min(1.0);
+        weight
+    }
+}
 
 /// The logarithm of a likelihood, for each key and each offset of the singer. Evidence adds up.
 pub struct Evidence([[f32; OFFSETS.len()]; KEYS]);
@@ -66,6 +86,11 @@ impl Evidence {
         }))
     }
 
+    /// The same, counting for so many times as much.
+    pub fn times(&self, weight: f32) -> Self {
+        Self(self.0.map(|row| row.map(|cell| weight * cell)))
+    }
+
     pub(super) fn log_likelihoods(&self) -> &[[f32; OFFSETS.len()]; KEYS] {
         &self.0
     }
@@ -86,11 +111,11 @@ fn shares_in(key: Key, profiles: &Profiles) -> [f32; 12] {
     shares.map(|share| share / total)
 }
 
-/// A split normal distribution of the error in semitones, in any octave.
+/// A normal distribution of the error in semitones, in any octave.
 fn error_density(semitones: f32) -> f32 {
     let error = (semitones + 6.0).rem_euclid(12.0) - 6.0;
-    let deviations = error / if error < 0.0 { FLAT_SEMITONES } else { SHARP_SEMITONES };
+    let deviations = error / ERROR_SEMITONES;
     // The far tails would be subnormal numbers, which are slow.
     let bell = if deviations.abs() < 6.0 { (-0.5 * deviations * deviations).exp() } else { 0.0 };
-    bell / (FRAC_PI_2.sqrt() * (FLAT_SEMITONES + SHARP_SEMITONES))
+    bell / (TAU.sqrt() * ERROR_SEMITONES)
 }

@@ -117,6 +117,22 @@ fn the_expected_key_wins_a_close_call() {
 }
 
 #[test]
+fn a_key_that_is_set_outlasts_a_few_notes_that_suit_another_but_not_a_tune_in_another() {
+    let mut finder = finder();
+    // Its F is 60 cents sharp.
+    let opening = [7, 11, 2, 7].map(|note| sing(&mut finder, 60.0, &[note]));
+    assert_eq!(sing(&mut finder, 60.6, &[5]), ["C major"], "after {opening:?}");
+    assert_eq!(sing(&mut finder, 62.0, &MAJOR).last().unwrap(), "D major");
+}
+
+#[test]
+fn a_note_that_is_dwelt_on_does_not_become_the_tonic() {
+    let mut finder = finder();
+    sing(&mut finder, 63.0, &MAJOR);
+    assert!(sing(&mut finder, 63.0, &[2; 24]).iter().all(|key| key == "Eb major"));
+}
+
+#[test]
 fn vibrato_is_one_note_at_its_centre() {
     let mut notes = SungNotes::default();
     let pitch = |step: usize| 60.3 + 0.7 * (TAU * 6.0 * STEP_SECONDS * step as f32).sin();

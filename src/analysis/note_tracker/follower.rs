@@ -127,11 +127,6 @@ impl KeyFollower {
         self.evidence > 0.0
     }
 
-    /// How far and for how long the pitch has been beyond its note's vibrato, in semitone seconds.
-    pub fn departure(&self) -> f32 {
-        self.evidence
-    }
-
     /// How far the note's vibrato swings to either side.
     pub fn vibrato_semitones(&self) -> f32 {
         self.leeway

@@ -1,27 +1,28 @@
 //! Turns frames of pitches into notes.
 //!
-//! Each pitch continues the nearest line of the frames before, as in McAulay and Quatieri's partial
-//! tracking. A line becomes a note once it has lasted, and outlives a short dropout. Along the
-//! line, [`KeyFollower`] decides on the key, and [`OnsetDetector`] hears a repeated note.
+//! Each pitch continues the nearest track of the frames before, as in McAulay and Quatieri's partial
+//! tracking. A track becomes a note once it has lasted, and outlives a short dropout. Along the
+//! track, [`KeyFollower`] decides on the key, and [`OnsetDetector`] hears a repeated note.
 
 mod crests;
 mod follower;
-mod line;
 mod onset;
 #[cfg(test)]
 mod tests;
+mod track;
 
+pub use crests::Crests;
 pub use follower::KeyFollower;
 
 use super::listener::{HeardFrame, HeardPitch, MOST_PITCHES};
 use crate::dsp::gain_to_db;
 use crate::music::{KeySet, hz_to_key};
-use line::{DROPOUT_SECONDS, Line};
 use onset::OnsetDetector;
+use track::{DROPOUT_SECONDS, PitchTrack};
 
 /// Room for one whole chord to end while another begins.
-const MOST_LINES: usize = 2 * MOST_PITCHES;
-/// The furthest that a line moves from one frame to the next. Neighbouring keys stay apart.
+const MOST_TRACKS: usize = 2 * MOST_PITCHES;
+/// The furthest that a track moves from one frame to the next. Neighbouring keys stay apart.
 const REACH_SEMITONES: f32 = 0.8;
 /// The ratio by which the level of the whole input jumps at an onset.
 const INPUT_RISE: f32 = 1.35;
@@ -42,7 +43,7 @@ pub struct NoteEdge {
 /// Follows the notes of a voice or an instrument, one or several at a time.
 #[derive(Clone, Default)]
 pub struct NoteTracker {
-    lines: [Option<Line>; MOST_LINES],
+    tracks: [Option<PitchTrack>; MOST_TRACKS],
     keys: KeySet,
     input_onsets: OnsetDetector,
     since_input_onset_seconds: f32,
@@ -77,16 +78,16 @@ impl NoteTracker {
         }
         let heard = self.continue_lines(frame.pitches(), reference_hz);
         for (index, heard) in heard.iter().enumerate() {
-            if let (Some(line), None) = (&mut self.lines[index], heard)
-                && !line.survives_gap(seconds, frame.level)
+            if let (Some(track), None) = (&mut self.tracks[index], heard)
+                && !track.survives_gap(seconds, frame.level)
             {
                 self.drop_line(index, tell);
             }
         }
         for (index, heard) in heard.into_iter().enumerate() {
-            if let (Some(line), Some((pitch, heard))) = (&mut self.lines[index], heard)
+            if let (Some(track), Some((pitch, heard))) = (&mut self.tracks[index], heard)
                 && let Some(ago) =
-                    line.extend(pitch, heard, seconds, self.since_input_onset_seconds)
+                    track.extend(pitch, heard, seconds, self.since_input_onset_seconds)
             {
                 self.begin_note(index, ago, frame.pitches().len() == 1, tell);
             }
@@ -95,63 +96,64 @@ impl NoteTracker {
 
     /// Ends every note, as at the end of the input.
     pub fn finish(&mut self, tell: &mut dyn FnMut(NoteEdge)) {
-        (0..MOST_LINES).for_each(|index| self.drop_line(index, tell));
+        (0..MOST_TRACKS).for_each(|index| self.drop_line(index, tell));
         *self = Self::new();
     }
 
-    /// What each line goes on with, in semitones and as heard. A pitch that fits none begins a line.
+    /// What each track goes on with, in semitones and as heard. A pitch that fits none begins a track.
     fn continue_lines(
         &mut self,
         pitches: &[HeardPitch],
         reference_hz: f32,
-    ) -> [Option<(f32, HeardPitch)>; MOST_LINES] {
-        let mut heard = [None; MOST_LINES];
+    ) -> [Option<(f32, HeardPitch)>; MOST_TRACKS] {
+        let mut heard = [None; MOST_TRACKS];
         for &found in pitches {
             let pitch = hz_to_key(found.hz, reference_hz);
             if !(0.0..=127.0).contains(&pitch) {
                 continue;
             }
-            let distance = |line: &Line| (line.follower.pitch() - pitch).abs();
-            let nearest = (0..MOST_LINES)
+            let distance = |track: &PitchTrack| (track.follower.pitch() - pitch).abs();
+            let nearest = (0..MOST_TRACKS)
                 .filter(|&index| heard[index].is_none())
-                .filter_map(|index| Some((index, distance(self.lines[index].as_ref()?))))
+                .filter_map(|index| Some((index, distance(self.tracks[index].as_ref()?))))
                 .filter(|&(_, distance)| distance < REACH_SEMITONES)
                 .min_by(|a, b| a.1.total_cmp(&b.1));
-            let vacant = || self.lines.iter().position(Option::is_none);
+            let vacant = || self.tracks.iter().position(Option::is_none);
             if let Some(index) = nearest.map(|(index, _)| index).or_else(vacant) {
-                self.lines[index].get_or_insert_with(|| Line::new(pitch));
+                self.tracks[index].get_or_insert_with(|| PitchTrack::new(pitch));
                 heard[index] = Some((pitch, found));
             }
         }
         heard
     }
 
-    /// Begins a line's note, after ending whichever notes it takes the place of.
+    /// Begins a track's note, after ending whichever notes it takes the place of.
     fn begin_note(&mut self, index: usize, ago: f32, alone: bool, tell: &mut dyn FnMut(NoteEdge)) {
-        let Some(mut line) = self.lines[index].take() else { return };
-        let (key, age_seconds) = (line.follower.key(), self.frame_age_seconds + ago);
-        if let Some(old) = line.note.take() {
+        let Some(mut track) = self.tracks[index].take() else { return };
+        let (key, age_seconds) = (track.follower.key(), self.frame_age_seconds + ago);
+        if let Some(old) = track.note.take() {
             self.keys.remove(old);
             tell(NoteEdge { key: old, velocity: None, age_seconds });
         }
-        for other in 0..MOST_LINES {
-            match self.lines[other] {
-                // The note is already there, and this line carries it on.
-                Some(rival) if rival.note == Some(key) => self.lines[other] = None,
+        for other in 0..MOST_TRACKS {
+            match self.tracks[other] {
+                // The note is already there, and this track carries it on.
+                Some(rival) if rival.note == Some(key) => self.tracks[other] = None,
                 Some(rival) if alone && rival.missing_seconds > 0.0 => self.drop_line(other, tell),
                 _ => {}
             }
         }
         if !self.keys.contains(key) {
             self.keys.insert(key);
-            tell(NoteEdge { key, velocity: Some(velocity_of(line.attack_level())), age_seconds });
+            tell(NoteEdge { key, velocity: Some(velocity_of(track.attack_level())), age_seconds });
         }
-        line.note = Some(key);
-        self.lines[index] = Some(line);
+        track.note = Some(key);
+        self.tracks[index] = Some(track);
     }
 
     fn drop_line(&mut self, index: usize, tell: &mut dyn FnMut(NoteEdge)) {
-        if let Some(Line { note: Some(key), missing_seconds, .. }) = self.lines[index].take() {
+        if let Some(PitchTrack { note: Some(key), missing_seconds, .. }) = self.tracks[index].take()
+        {
             self.keys.remove(key);
             let age_seconds = self.frame_age_seconds + missing_seconds;
             tell(NoteEdge { key, velocity: None, age_seconds });

@@ -8,15 +8,17 @@ mod curve;
 mod path;
 mod peak;
 pub mod period;
+mod take_level;
 
 pub use curve::PitchCurve;
 pub use path::{CANDIDATES, Candidate};
 
-use super::focus::Focus;
+use super::noise_floor::NoiseFloor;
 use crate::dsp::simd::dot;
 use crate::dsp::{fast, one_pole_step};
 use correlator::Correlator;
 use path::{MEMORY, Path};
+use take_level::{LEAST_GAIN, SOFT_SINGING_LEVEL, TakeLevel};
 
 /// The lowest pitch that is followed: a little below A1.
 pub const LOWEST_HZ: f32 = 53.0;
@@ -54,11 +56,10 @@ const NOISY_DB: (f32, f32) = (6.0, 26.0);
 const NOISY_EDGE_DB: f32 = 5.0;
 /// The share of the way that the noise's level goes with each hop: down, and up while there is no pitch.
 const NOISE_STEPS: (f32, f32) = (0.1, 0.01);
-/// How quickly the recent loudest is forgotten.
+/// How quickly the recent loudest is forgotten. It counts as no less than soft singing, so that a room is
+/// background before the first note.
 const LOUDEST_DB_PER_SECOND: f32 = 6.0;
-/// It counts as no less than this RMS level (-34 dBFS), so that a room is background before the first note.
-const SOFT_SINGING_LEVEL: f32 = 0.02;
-/// Sound below this RMS level (-66 dBFS) has no pitch, so that hum opens no voice.
+/// At a usual gain, sound below this RMS level (-66 dBFS) has no pitch, so that hum opens no voice.
 const QUIETEST_LEVEL: f32 = 0.0005;
 /// How much hindsight a settled frame has.
 const HINDSIGHT_SECONDS: f32 = 0.016;
@@ -89,6 +90,16 @@ pub struct PitchFrame {
     pub age_seconds: f32,
 }
 
+/// Has a say in which candidate is the pitch.
+pub trait Judge {
+    /// Takes in the last tick's samples.
+    fn tick(&mut self);
+
+    /// Judges a hop's `candidates`, best first, at the tracker's `level`. If it replaces their costs, it
+    /// gives the cost of having no pitch.
+    fn judge(&mut self, candidates: &mut [Candidate], level: f32) -> Option<f32>;
+}
+
 /// What has been heard so far.
 struct Memory {
     path: Path,
@@ -96,7 +107,8 @@ struct Memory {
     levels: [f32; MEMORY],
     loudest: f32,
     /// The level of the noise that never stops.
-    noise: f32,
+    noise: NoiseFloor,
+    take: TakeLevel,
     /// The middle of the range that was sung lately, and how sure that is, 0 to 1.
     usual_octave: f32,
     familiarity: f32,
@@ -108,7 +120,8 @@ impl Memory {
             path: Path::new(),
             levels: [0.0; _],
             loudest: 0.0,
-            noise: 0.0,
+            noise: NoiseFloor::default(),
+            take: TakeLevel::default(),
             usual_octave: 0.0,
             familiarity: 0.0,
         }
@@ -116,7 +129,7 @@ impl Memory {
 
     /// How far steady noise has come up to the singer, 0 to 1. With no singer above it, it is zero.
     fn noisiness(&self) -> f32 {
-        let clear_db = crate::dsp::gain_to_db(self.loudest / (self.noise + 1e-9));
+        let clear_db = crate::dsp::gain_to_db(self.loudest / (self.noise.level() + 1e-9));
         let inside_db = (clear_db - NOISY_DB.0).min(NOISY_DB.1 - clear_db);
         (inside_db / NOISY_EDGE_DB).clamp(0.0, 1.0)
     }
@@ -165,32 +178,38 @@ impl PitchTracker {
     }
 
     /// The same as [`Self::tick`], with a judge of which candidates are the singer's.
-    pub fn tick_with(&mut self, mut focus: Option<&mut Focus>) -> bool {
-        if let Some(focus) = &mut focus {
-            focus.tick();
+    pub fn tick_with(&mut self, mut judge: Option<&mut dyn Judge>) -> bool {
+        if let Some(judge) = &mut judge {
+            judge.tick();
         }
         if !self.correlator.tick() {
             return false;
         }
         let level = self.correlator.level();
-        let mut candidates =
-            if level > QUIETEST_LEVEL { self.candidates() } else { [Candidate::NONE; _] };
+        let mut candidates = if level > LEAST_GAIN * QUIETEST_LEVEL {
+            self.candidates()
+        } else {
+            [Candidate::NONE; _]
+        };
         let memory = &mut self.memory;
+        memory.take.follow(candidates[0], level, self.correlator.hop_seconds());
+        let gain = memory.take.gain();
+        if level <= gain * QUIETEST_LEVEL {
+            candidates = [Candidate::NONE; _];
+        }
         memory.levels.rotate_right(1);
         memory.levels[0] = level;
-        memory.loudest = (memory.loudest * self.loudest_decay).max(level).max(SOFT_SINGING_LEVEL);
+        memory.loudest =
+            (memory.loudest * self.loudest_decay).max(level).max(gain * SOFT_SINGING_LEVEL);
         let below_db = 20.0 / std::f32::consts::LN_10 * fast::ln(memory.loudest / (level + 1e-9));
         let unpitched_cost = UNPITCHED_COST - BACKGROUND_COST * (below_db - BACKGROUND_DB).max(0.0);
         let unpitched_cost = unpitched_cost + NOISE_COST * memory.noisiness();
         let count = candidates.partition_point(Candidate::is_some);
-        let judged_cost = focus.and_then(|focus| focus.judge(&mut candidates[..count], level));
+        let judged_cost = judge.and_then(|judge| judge.judge(&mut candidates[..count], level));
         memory.path.extend(&candidates, judged_cost.unwrap_or(unpitched_cost));
 
         let heard = memory.path.backwards().next().flatten();
-        if level < memory.noise || heard.is_none() {
-            let step = if level < memory.noise { NOISE_STEPS.0 } else { NOISE_STEPS.1 };
-            memory.noise = crate::dsp::flush(memory.noise + step * (level - memory.noise));
-        }
+        memory.noise.follow(level, f32::from(heard.is_none()) * NOISE_STEPS.1, NOISE_STEPS.0);
         if let Some(heard) = heard {
             let step = self.range_step * heard.clarity * level / memory.loudest;
             memory.familiarity += step * (1.0 - memory.familiarity);
@@ -198,6 +217,11 @@ impl PitchTracker {
                 step / memory.familiarity.max(1e-9) * (heard.octave - memory.usual_octave);
         }
         true
+    }
+
+    /// What to multiply a threshold of level by: one, unless the singing has been very quiet.
+    pub fn take_gain(&self) -> f32 {
+        self.memory.take.gain()
     }
 
     /// The best peaks of the correlation.

@@ -12,7 +12,7 @@ use anyhow::{Context, Result, bail};
 
 use super::{cannot_read, check_length};
 use crate::files;
-use crate::notes::Event;
+use crate::midi::Event;
 use tracks::{Division, Message, Track, Tracks};
 
 /// About a million events: hours of playing with a bend for every note.

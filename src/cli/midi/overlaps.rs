@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::{ALL_NOTES_OFF, ALL_SOUND_OFF, Cue};
-use crate::notes::Event;
+use crate::midi::Event;
 
 /// A count for each key of each channel.
 type Counts = HashMap<(u8, u8), usize>;

@@ -179,7 +179,8 @@ fn overlapping_notes_last_to_their_last_note_off_and_repeated_note_ons_to_their_
 
 #[test]
 fn an_exported_take_plays_its_mpe_and_its_controllers_again() {
-    use crate::notes::{Expression, Recording};
+    use crate::midi::Expression;
+    use crate::recording::Recording;
     let control = |channel, number, value| Event::Controller { channel, number, value };
     let played = [
         (0.0, control(0, 101, 0)),

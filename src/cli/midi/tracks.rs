@@ -10,7 +10,7 @@ use midly::num::u4;
 use midly::{EventIter, MetaMessage, MidiMessage, TrackEventKind};
 
 use crate::instance::midi;
-use crate::notes::Event;
+use crate::midi::Event;
 
 /// What a tick is.
 #[derive(Clone, Copy)]

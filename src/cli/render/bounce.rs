@@ -9,7 +9,7 @@ use crate::cli::audio::AudioReader;
 use crate::cli::console::Progress;
 use crate::cli::midi::{Cue, Performance};
 use crate::instance::{Instance, Panicked};
-use crate::notes::Transport;
+use crate::midi::Transport;
 use crate::processor::stems::{STEMS, StemChunk};
 
 /// The tail given to a sound that would never end, such as a latched chord.

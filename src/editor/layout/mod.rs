@@ -13,9 +13,10 @@ use crate::engines::EngineKind;
 use crate::engines::additive::AdditiveMethod;
 use crate::engines::vocoder::Carrier;
 use crate::hardware::Device;
-use crate::notes::{PARTS, Tune, Voicing};
+use crate::notes::{Tune, Voicing};
 use crate::params::{self, GROUPS, Group, Param};
 use crate::processor::Settings;
+use crate::voices::PARTS;
 
 /// The parameters of each effect in the chain. The first of each group is the effect's switch.
 pub fn effect_groups() -> impl Iterator<Item = &'static Group> {
@@ -25,7 +26,7 @@ pub fn effect_groups() -> impl Iterator<Item = &'static Group> {
 /// Whether a parameter does anything at these settings. One that does not is dimmed, but still turns.
 pub fn is_in_use(param: &Param, settings: &Settings) -> bool {
     let (input, effects) = (&settings.input, &settings.effects);
-    let choir = &settings.engines.harmonizer.choir;
+    let choir = &settings.engines.harmonizer.ensemble.choir;
     let hears_synth = settings.engines.chosen != EngineKind::Vocoder
         || settings.engines.vocoder.carrier == Carrier::Synth;
     let dependants = [
@@ -69,6 +70,7 @@ fn reaches_a_part(param: &Param, settings: &Settings) -> bool {
     let control = |part: usize| Some((part, param.id.strip_prefix(&format!("part{}_", part + 1))?));
     match (0..PARTS).find_map(control) {
         None => true,
+        Some((_, "voice" | "vowel")) => engine == EngineKind::Harmonizer,
         Some((_, "detune")) => engine.plays_notes(),
         Some((_, "formant")) => matches!(engine, EngineKind::Harmonizer | EngineKind::Additive),
         Some((part, _)) => engine != EngineKind::Thru && engine.bus_of(part) == part,

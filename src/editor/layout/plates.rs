@@ -110,8 +110,8 @@ const HARMONY: Plate = plate(
         ("expression", "Expression", [1, 0, 1, 2]),
         ("formant", "Formant", [2, 0, 1, 2]),
         ("singers", "Singers", [0, 2, 1, 2]),
-        ("spread", "Spread", [1, 2, 1, 2]),
-        ("lookahead", "Look-ahead", [2, 2, 1, 1]),
+        ("independence", "Independence", [1, 2, 2, 1]),
+        ("lookahead", "Look-ahead", [1, 3, 1, 1]),
         ("freeze", "Freeze", [2, 3, 1, 1]),
     ],
 );

@@ -10,20 +10,22 @@ use crate::editor::theme::{GLASS, GRID, INK, INK_SOFT, PART_COLOURS, Type};
 use crate::editor::widgets::button::Button;
 use crate::editor::widgets::{self, dragged_by, explain, sense};
 use crate::music::{KeyName, KeySet};
-use crate::notes::PARTS;
 use crate::params::{self, Param};
+use crate::voices::PARTS;
 
-const STAGE_WIDTH: f32 = 330.0;
+const STAGE_WIDTH: f32 = 196.0;
 const PUCK_RADIUS: f32 = 11.0;
-const NAME_WIDTH: f32 = 84.0;
+const NAME_WIDTH: f32 = 76.0;
 const KNOB_HEIGHT: f32 = 40.0;
-/// The knobs of a strip: the end of the parameter's ID, the label and the width.
-const KNOBS: [(&str, &str, f32); 5] = [
-    ("level", "Level", 102.0),
-    ("pan", "Pan", 98.0),
-    ("formant", "Formant", 102.0),
-    ("delay", "Delay", 102.0),
-    ("detune", "Detune", 106.0),
+/// The menus and knobs of a strip: the end of the parameter's ID, the label and the width.
+const CONTROLS: [(&str, &str, f32); 7] = [
+    ("voice", "Voice", 88.0),
+    ("vowel", "Vowel", 78.0),
+    ("level", "Level", 100.0),
+    ("pan", "Pan", 92.0),
+    ("formant", "Formant", 100.0),
+    ("delay", "Delay", 96.0),
+    ("detune", "Detune", 98.0),
 ];
 
 /// The whole mixer, on its page.
@@ -78,7 +80,7 @@ fn activity(frame: &Frame, part: usize) -> (KeySet, bool) {
     let voices = column.iter().flat_map(|column| &column.voices);
     let own = voices.filter(|voice| voice.serial != 0 && engine.bus_of(voice.part) == part);
     let keys: KeySet = own.map(|voice| voice.key.round() as u8).collect();
-    let has_sound = !engine.follows_singer() || monitor.sung().is_some();
+    let has_sound = !settings.engines.waits_for_singer(part) || monitor.sung().is_some();
     (keys, !keys.is_empty() && has_sound && settings.mixer.is_audible(part))
 }
 
@@ -109,7 +111,7 @@ fn strip(frame: &mut Frame, rect: Rect, part: usize) {
     painter.write_in(line(middle), Align2::LEFT_CENTER, &note, Type::Label, ink);
 
     let mut left = NAME_WIDTH;
-    for (control, label, width) in KNOBS {
+    for (control, label, width) in CONTROLS {
         let place = inset(rect, left, middle - KNOB_HEIGHT / 2.0, width, KNOB_HEIGHT);
         if let Some(param) = param_of(part, control) {
             widgets::control(frame.ui, &mut frame.controls, place, param, label);

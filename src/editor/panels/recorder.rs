@@ -11,7 +11,8 @@ use crate::editor::paint::{Paint, cell, inset};
 use crate::editor::theme::{BLUE, INK, INK_SOFT, RED, Type, WELL, YELLOW};
 use crate::editor::widgets::button::{Button, Icon};
 use crate::editor::wording::clock;
-use crate::notes::{Command, RecorderState, RecorderStatus};
+use crate::midi::Command;
+use crate::recording::{RecorderState, RecorderStatus};
 
 #[derive(Default)]
 pub struct Recorder {

@@ -12,8 +12,8 @@ use crate::editor::paint::{Paint, cell, inset};
 use crate::editor::theme::{BLUE, ENAMEL, GLASS, GREEN, INK, RAISED, Type, WELL, YELLOW};
 use crate::editor::widgets::button::{Button, Icon};
 use crate::editor::widgets::sense;
+use crate::midi::Command;
 use crate::music::{CustomScale, KeyName, KeySet};
-use crate::notes::Command;
 
 /// Five octaves, from C2 to C7.
 const LOWEST: u8 = 36;

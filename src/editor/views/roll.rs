@@ -10,8 +10,9 @@ use crate::editor::paint::{Paint, light};
 use crate::editor::theme::{CORNER, GLASS, GREEN, GRID, INK_SOFT, PART_COLOURS, Type, YELLOW};
 use crate::engines::EngineKind;
 use crate::music::{KeyName, KeySet};
-use crate::notes::{PARTS, SLOTS, Source, Tune};
+use crate::notes::{Source, Tune};
 use crate::processor::Settings;
+use crate::voices::{PARTS, SLOTS};
 
 /// The fewest semitones from the bottom to the top.
 const LEAST_SPAN: f32 = 22.0;
@@ -99,9 +100,9 @@ impl Roll {
             });
             painter.ribbon(edges, [colour; 2]);
         };
-        let audible =
-            |&(index, _): &Mark| !engine.follows_singer() || monitor.history[index].sung.is_some();
         for (line, bus) in voices.iter().zip(parts.into_iter().map(|part| engine.bus_of(part))) {
+            let waits = settings.engines.waits_for_singer(bus);
+            let audible = |&(index, _): &Mark| !waits || monitor.history[index].sung.is_some();
             let opacity = if settings.mixer.is_audible(bus) { 1.0 } else { 0.3 };
             let colour = PART_COLOURS[bus].gamma_multiply(opacity);
             band(line, colour.gamma_multiply(0.24), &|_| 0.42 * lane);

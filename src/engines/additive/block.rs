@@ -14,7 +14,7 @@ use crate::dsp::simd::{add_scaled, dot};
 use crate::dsp::window::hann;
 use crate::dsp::{Biquad, Coefficients, Complex32, Fft, SILENCE, TICK, peak_offset};
 use crate::engines::{Buses, EngineInput};
-use crate::notes::SLOTS;
+use crate::voices::SLOTS;
 
 /// 4,096 samples at 44.1 kHz, which makes bins of 10.8 Hz.
 pub const BLOCK_SECONDS: f32 = 4_096.0 / 44_100.0;

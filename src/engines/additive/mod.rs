@@ -138,7 +138,7 @@ impl Engine for Additive {
     fn tail_seconds(&self, engines: &EngineSettings) -> f32 {
         let settings = &engines.additive;
         match settings.method {
-            AdditiveMethod::Smooth => 0.0,
+            AdditiveMethod::Smooth => super::ChordConsonants::TAIL_SECONDS,
             AdditiveMethod::Block => 2.0 * BLOCK_SECONDS,
         }
     }

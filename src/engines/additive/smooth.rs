@@ -9,8 +9,8 @@ use super::{AdditiveSettings, Follow, MOST_HARMONICS};
 use crate::analysis::harmonics::Harmonics;
 use crate::dsp::simd::dot;
 use crate::dsp::{Biquad, Coefficients, Delay, History, Ramp, SILENCE, TICK, flush, one_pole_step};
-use crate::engines::{Buses, ChordShares, EngineInput};
-use crate::notes::{SLOTS, Voice};
+use crate::engines::{Buses, ChordConsonants, EngineInput};
+use crate::voices::{SLOTS, Voice};
 
 /// How quickly a note takes a new shape: about the time between two measurements of the singer.
 const SHAPE_SECONDS: f32 = 0.005;
@@ -55,15 +55,17 @@ impl Note {
     fn reshape(
         &mut self,
         settings: &AdditiveSettings,
-        singer: &Harmonics,
+        analysis: &Harmonics,
         hz: f32,
         sample_rate: f32,
         step: f32,
     ) {
-        let wanted = Some((singer.serial, hz, *settings));
+        let wanted = Some((analysis.serial, hz, *settings));
         if self.shaped_for != wanted {
-            (self.shaped_for, self.target) =
-                (wanted, shape(settings, singer.amplitudes(), hz / singer.hz, hz / sample_rate));
+            (self.shaped_for, self.target) = (
+                wanted,
+                shape(settings, analysis.amplitudes(), hz / analysis.hz, hz / sample_rate),
+            );
         }
         self.from = self.to;
         for (to, target) in self.to.iter_mut().zip(self.target) {
@@ -105,7 +107,7 @@ pub struct Smooth {
     /// The level of the pitched sound, at each of the last ticks.
     levels: History,
     consonants: Ramp,
-    consonant_shares: ChordShares,
+    consonant_shares: ChordConsonants,
     delay: Delay,
     low_cuts: [Biquad; 2],
     /// The singer's first harmonics, for the display.
@@ -123,7 +125,7 @@ impl Smooth {
             voicing: 0.0,
             levels: History::new((Voice::MOST_LATENESS_SECONDS * ticks_per_second) as usize + 2),
             consonants: Ramp::default(),
-            consonant_shares: ChordShares::new(),
+            consonant_shares: ChordConsonants::new(sample_rate),
             delay: Delay::new(latency_samples),
             low_cuts: [Biquad::new(Coefficients::high_pass(
                 CONSONANT_CUT_HZ,
@@ -138,7 +140,7 @@ impl Smooth {
     pub fn reset(&mut self) {
         self.notes.iter_mut().for_each(|note| note.serial = 0);
         (self.voicing, self.consonants) = (0.0, Ramp::default());
-        self.consonant_shares = ChordShares::new();
+        self.consonant_shares.reset();
         self.levels.reset();
         self.delay.reset();
         self.low_cuts.iter_mut().for_each(Biquad::reset);
@@ -167,26 +169,27 @@ impl Smooth {
                 self.low_cuts.iter_mut().fold(sung[n], |sample, filter| filter.process(sample));
             *consonant = self.consonants.at(n) * chord[n].min(1.0) * hiss;
         }
-        self.consonant_shares.add(consonants, input.voices, input.tick_offset, buses);
+        let signal = (!self.consonants.rests_at(0.0)).then_some([&*consonants; 2]);
+        self.consonant_shares.add(signal, [true; _], [0.0; _], input, buses);
         self.consonants.advance(len);
     }
 
     fn tick(&mut self, settings: &AdditiveSettings, input: &EngineInput) {
-        let voiced = f32::from(input.singer.is_voiced());
+        let voiced = f32::from(input.analysis.is_voiced());
         let distance = voiced - self.voicing;
         self.voicing = if distance.abs() < ARRIVED {
             voiced
         } else {
             self.voicing + self.voicing_step * distance
         };
-        self.levels.push(&[self.voicing * input.singer.level()]);
+        self.levels.push(&[self.voicing * input.analysis.level()]);
 
         let consonants = self.consonants.target();
         let wanted = settings.consonants * (1.0 - voiced);
         self.consonants
             .head_for(flush(consonants + self.voicing_step * (wanted - consonants)), TICK);
         self.low_cuts.iter_mut().for_each(Biquad::flush);
-        let sung = input.singer.harmonics().amplitudes();
+        let sung = input.analysis.harmonics().amplitudes();
         self.sung = std::array::from_fn(|index| self.voicing * sung.get(index).unwrap_or(&0.0));
     }
 
@@ -198,7 +201,7 @@ impl Smooth {
         input: &EngineInput,
         output: [&mut [f32]; 2],
     ) {
-        let (note, singer) = (&mut self.notes[slot], input.singer.harmonics());
+        let (note, analysis) = (&mut self.notes[slot], input.analysis.harmonics());
         let ticks_per_second = self.sample_rate / TICK as f32;
         let levels = self.levels.newest((voice.lateness_seconds * ticks_per_second) as usize + 2);
         let mut level = Ramp::steady(levels[0]);
@@ -212,10 +215,10 @@ impl Smooth {
             let shape_step =
                 one_pole_step(SHAPE_SECONDS + voice.lateness_seconds, ticks_per_second);
             *note = Note { serial: voice.serial, shape_step, ..Note::SILENT };
-            note.reshape(settings, singer, voice.hz, self.sample_rate, 1.0);
+            note.reshape(settings, analysis, voice.hz, self.sample_rate, 1.0);
             note.from = note.to;
         } else if input.tick_offset == 0 {
-            note.reshape(settings, singer, voice.hz, self.sample_rate, note.shape_step);
+            note.reshape(settings, analysis, voice.hz, self.sample_rate, note.shape_step);
         }
         let count = (0..MOST_HARMONICS)
             .rfind(|&index| note.from[index] != 0.0 || note.to[index] != 0.0)

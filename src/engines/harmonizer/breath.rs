@@ -4,6 +4,7 @@
 //! period before is taken away: the air that keeps a resynthesised voice from buzzing.
 
 use crate::analysis::pitch::LOWEST_HZ;
+use crate::analysis::voice::VoiceAnalysis;
 use crate::dsp::lagrange::{self, TAPS};
 use crate::dsp::simd::{add_scaled, dot, vectorised};
 use crate::dsp::{History, Ramp, TICK, fast, peak_offset, window};
@@ -27,6 +28,15 @@ const CANCELLING: f32 = 1.15;
 #[inline(always)]
 pub fn treble_gain(hz: f32) -> f32 {
     (0.5 - 0.5 * fast::cos_turns((0.5 * hz / TREBLE_HZ).min(0.5))).powi(2)
+}
+
+/// Writes what does not repeat in a signal: the samples that end `age` ago, less a share `cancelled` of
+/// those one `period` earlier. This is the breath in any band.
+pub fn unrepeated(signal: &History, age: usize, period: f32, cancelled: f32, output: &mut [f32]) {
+    let (len, whole) = (output.len(), period as usize);
+    output.copy_from_slice(signal.ending(age, len));
+    let earlier = signal.newest(len + age + whole + TAPS / 2);
+    lagrange::add_shifted(earlier, 1.0 - (period - whole as f32), -cancelled, output);
 }
 
 /// A linear-phase high-pass filter: twice over, what smoothing with a Hann window takes away.
@@ -81,6 +91,9 @@ pub struct Breath {
     air_gain: Ramp,
     /// Whether air may be wanted. If not, the treble is not worked out.
     is_airy: bool,
+    /// The serial of the harmonics at which the treble was last measured.
+    measured: u32,
+    output: [f32; TICK],
 }
 
 impl Breath {
@@ -97,6 +110,8 @@ impl Breath {
             consonant_gain: Ramp::default(),
             air_gain: Ramp::default(),
             is_airy: true,
+            measured: 0,
+            output: [0.0; _],
         }
     }
 
@@ -104,15 +119,18 @@ impl Breath {
         self.voice.reset();
         self.treble.reset();
         self.repetitions = [Repetition::WHOLE; 2];
-        (self.consonant_gain, self.air_gain) = Default::default();
+        (self.consonant_gain, self.air_gain, self.measured) = Default::default();
     }
 
     /// Starts a tick, during which the gains glide to these; there is no gain for air while texture takes
-    /// its place. `hz` is the pitch, if it is newly measured.
-    pub fn tick(&mut self, consonant_gain: f32, air_gain: Option<f32>, hz: Option<f32>) {
+    /// its place.
+    pub fn tick(&mut self, consonant_gain: f32, air_gain: Option<f32>, analysis: &VoiceAnalysis) {
         self.is_airy = air_gain.is_some() || !self.air_gain.rests_at(0.0);
-        let (last, hz) = (self.repetitions[1], hz.filter(|_| self.is_airy));
-        self.repetitions = [last, hz.map_or(last, |hz| self.measure(hz, last))];
+        // The breath changes slowly, so every other measurement of the harmonics is enough for it.
+        let (last, harmonics) = (self.repetitions[1], analysis.harmonics());
+        let is_due = self.is_airy && harmonics.serial.wrapping_sub(self.measured) >= 2;
+        self.repetitions = [last, if is_due { self.measure(harmonics.hz, last) } else { last }];
+        self.measured = if is_due { harmonics.serial } else { self.measured };
         self.consonant_gain.head_for(consonant_gain, TICK);
         self.air_gain.head_for(air_gain.unwrap_or(0.0) * self.repetitions[1].air_gain(), TICK);
     }
@@ -142,8 +160,9 @@ impl Breath {
         1.0 - self.repetitions[1].periodicity
     }
 
-    /// Hears a chunk that starts `offset` samples into the tick, and adds the unpitched sound to `output`.
-    pub fn render(&mut self, voice: &[f32], offset: usize, output: &mut [f32]) {
+    /// Hears a chunk that starts `offset` samples into the tick, and gives the unpitched sound, unless
+    /// that is silent.
+    pub fn render(&mut self, voice: &[f32], offset: usize) -> Option<&[f32]> {
         let len = voice.len();
         self.voice.push(voice);
         let treble = &mut [0.0; TICK][..len];
@@ -156,8 +175,16 @@ impl Breath {
         }
         self.treble.push(treble);
 
+        if self.consonant_gain.rests_at(0.0) && self.air_gain.rests_at(0.0) {
+            return None;
+        }
+        self.output = [0.0; _];
         if !self.consonant_gain.rests_at(0.0) {
-            add_scaled(self.voice.newest(len + self.latency_samples), self.consonant_gain, output);
+            add_scaled(
+                self.voice.newest(len + self.latency_samples),
+                self.consonant_gain,
+                &mut self.output[..len],
+            );
         }
         if !self.air_gain.rests_at(0.0) {
             let mut air = self.remainder(self.repetitions[1], len);
@@ -169,21 +196,18 @@ impl Breath {
                 old_share.advance(offset);
                 add_scaled(&change, old_share, &mut air);
             }
-            add_scaled(&air, self.air_gain, output);
+            add_scaled(&air, self.air_gain, &mut self.output[..len]);
         }
         self.consonant_gain.advance(len);
         self.air_gain.advance(len);
+        Some(&self.output[..len])
     }
 
     /// The treble that is due now, less the period before it.
     fn remainder(&self, repetition: Repetition, len: usize) -> [f32; TICK] {
         let delay = self.latency_samples.saturating_sub(self.filter.len() / 2);
         let mut air = [0.0; TICK];
-        air[..len].copy_from_slice(&self.treble.newest(len + delay)[..len]);
-        let whole = repetition.period as usize;
-        let earlier = self.treble.newest(len + delay + whole + TAPS / 2);
-        let fraction = 1.0 - (repetition.period - whole as f32);
-        lagrange::add_shifted(earlier, fraction, -repetition.cancelled(), &mut air[..len]);
+        unrepeated(&self.treble, delay, repetition.period, repetition.cancelled(), &mut air[..len]);
         air
     }
 }

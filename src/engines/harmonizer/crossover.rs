@@ -19,8 +19,8 @@ const FADE_TEXTURE: f32 = 0.05;
 /// The Q of each second-order section of a Butterworth filter of the eighth order, and of the fourth.
 const HIGH_QS: [f32; 4] = [0.509_795_6, 0.601_344_9, 0.899_976_2, 2.562_915_4];
 const LOW_QS: [f32; 2] = [0.541_196_1, 1.306_563];
-/// Beyond this many times the crossover, pure tone is 69 dB down and falls no further.
-const SKIRT: f32 = 2.7;
+/// At this many times the crossover pure tone is 33 dB down, and ends.
+const SKIRT: f32 = 1.6;
 
 /// Where the band is divided.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,6 +33,8 @@ pub struct Crossover {
 impl Crossover {
     /// The whole band is pure tone.
     pub const NONE: Self = Self { hz: HIGHEST_HZ, share: 0.0 };
+    /// That of a sustained vowel, whose top is all breath.
+    pub const SUSTAINED: Self = Self { hz: 6_000.0, share: 1.0 };
 
     /// The division for a `texture` of 0 to 1, in a chord that reaches up to `highest_voice_hz`.
     pub fn new(texture: f32, highest_voice_hz: f32) -> Self {
@@ -53,7 +55,7 @@ impl Crossover {
     #[inline(always)]
     pub fn pure_power(self, hz: f32) -> f32 {
         // Squared four times: `powi` may round differently from one build to another.
-        let sixteenth_power = (0..4).fold((hz / self.hz).min(SKIRT), |x, _| x * x);
+        let sixteenth_power = (0..4).fold((hz * (1.0 / self.hz)).min(2.0 * SKIRT), |x, _| x * x);
         1.0 - self.share + self.share / (1.0 + sixteenth_power)
     }
 }

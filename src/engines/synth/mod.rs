@@ -8,7 +8,7 @@ use super::{Buses, Engine, EngineInput, EngineSettings};
 use crate::choice::choice;
 use crate::dsp::simd::add_scaled;
 use crate::dsp::{Changeover, Noise, Ramp, Smoother, TICK};
-use crate::notes::{PARTS, SLOTS, Voices};
+use crate::voices::{PARTS, SLOTS, Voices};
 use note::{Note, NoteContext};
 use section::{Body, CHOIR, EXTRA_PLAYERS, STRINGS, Section};
 pub(super) use tables::CYCLE;

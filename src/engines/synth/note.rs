@@ -5,7 +5,7 @@ use super::tables::{CYCLE, Table, Tables};
 use super::{MOST_UNISON, Patch, SynthMethod};
 use crate::dsp::simd::vectorised;
 use crate::dsp::{Noise, Ramp, TICK};
-use crate::notes::Voice;
+use crate::voices::Voice;
 
 /// The RMS level of one note at full velocity (-20 dBFS): a chord of four stays clear of the limiter.
 pub const NOTE_LEVEL: f32 = 0.1;

@@ -142,9 +142,9 @@ impl Vocoder {
         {
             incoming.reset(settings);
         }
-        let singer = input.singer;
+        let analysis = input.analysis;
         let pitch_hz =
-            singer.is_voiced().then(|| singer.frame().hz.unwrap_or(singer.harmonics().hz));
+            analysis.is_voiced().then(|| analysis.frame().hz.unwrap_or(analysis.harmonics().hz));
         for (bands, share) in self.bands.sounding(len) {
             if on_tick {
                 bands.tune(settings, pitch_hz);

@@ -2,8 +2,8 @@
 
 use crate::music::part_writing::{Keys, Situation};
 use crate::music::{Chord, ChordScale, Interval, KeySet, Tonality, fits_a_triad};
-use crate::notes::parts::PARTS;
 use crate::notes::settings::NoteSettings;
+use crate::voices::PARTS;
 
 /// Keys that make no chord with a name must stay as they are for this long, since fingers do not land or
 /// lift together.

@@ -5,9 +5,8 @@
 //! exception is a ghost: a note that was heard only during the strum, and that the others outlast.
 
 use super::TrackedNotes;
+use crate::midi::{NoteSet, PLAIN_VELOCITY};
 use crate::music::KeySet;
-use crate::notes::event::PLAIN_VELOCITY;
-use crate::notes::note_set::NoteSet;
 use crate::notes::settings::{NoteSettings, Placement};
 
 /// A new note this soon after a jump in level was played, and counts at once.

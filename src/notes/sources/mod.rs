@@ -7,5 +7,5 @@ mod tracked_notes;
 
 pub use guide::GuideChord;
 pub use heard_chord::HeardChord;
-pub use scale_harmony::ScaleHarmony;
+pub use scale_harmony::{LeadPitch, PartCurve, ScaleHarmony};
 pub use tracked_notes::TrackedNotes;

@@ -2,7 +2,7 @@
 
 use crate::analysis::listener::HeardFrame;
 use crate::analysis::note_tracker::NoteTracker;
-use crate::notes::note_set::NoteSet;
+use crate::midi::NoteSet;
 
 /// With no frame for this long, whatever made them has been switched off.
 const ABANDONED_SECONDS: f32 = 0.25;

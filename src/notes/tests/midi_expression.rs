@@ -1,7 +1,7 @@
 //! Bend ranges, MPE zones, controllers and the expressions of single notes.
 
 use super::*;
-use crate::notes::midi_settings::{Amounts, Mpe};
+use crate::midi::{Amounts, Mpe};
 
 impl Rig {
     fn rpn(&mut self, channel: u8, number: u8, value: u8) -> &mut Self {

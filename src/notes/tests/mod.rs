@@ -16,7 +16,10 @@ use super::*;
 use crate::analysis::listener::HeardPitch;
 use crate::analysis::pitch::{PitchCurve, PitchFrame};
 use crate::dsp::TICK;
+use crate::midi::Expression;
 use crate::music::{hz_to_key, key_to_hz};
+use crate::recording::{RecorderState, Recording};
+use crate::voices::PARTS;
 
 const RATE: f32 = 48_000.0;
 const DELAY: usize = 200;
@@ -92,7 +95,7 @@ impl Rig {
 
     fn tick(&mut self) {
         let hz = self.sung.map(|pitch| key_to_hz(pitch, 440.0));
-        let singer = PitchFrame { hz, clarity: 1.0, level: 0.1, ..PitchFrame::default() };
+        let sung = PitchFrame { hz, clarity: 1.0, level: 0.1, ..PitchFrame::default() };
         let mut frame = HeardFrame::default();
         for &key in &self.played {
             frame.add(HeardPitch::new(key_to_hz(key.into(), 440.0), self.level));
@@ -101,8 +104,7 @@ impl Rig {
         let listens =
             self.notes.needs_listener(&self.settings) && self.notes.now.is_multiple_of(FRAME);
         let (upcoming, heard) = (&PitchCurve::EMPTY, listens.then_some(&frame));
-        let frames =
-            Frames { singer, is_creaking: false, upcoming, settled_singer: Some(singer), heard };
+        let frames = Frames { sung, is_creaking: false, upcoming, settled: Some(sung), heard };
         self.notes.tick_with(&self.settings, &frames);
     }
 

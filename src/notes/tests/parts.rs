@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::music::Interval;
-use crate::notes::parts::PartsFrom;
+use crate::voices::PartsFrom;
 
 impl Rig {
     /// The keys of each part, once whatever was released has died away.
@@ -104,15 +104,13 @@ fn in_scale_mode_a_part_is_an_interval() {
 }
 
 #[test]
-fn parts_that_are_kept_apart_have_a_voice_each_on_one_key_and_leave_none_behind() {
+fn parts_have_a_voice_each_on_one_key_and_leave_none_behind() {
     use Interval::*;
     let mut rig = Rig::new(|settings| {
         (settings.source, settings.voicing) = (Source::Scale, Voicing::Custom);
         settings.custom_intervals = [ThirdUp, FifthUp, ThirdUp, ThirdUp];
     });
-    assert_eq!(rig.sing(60.0, 0.0).parts(), one_each([64, 67, 0, 0]));
-    rig.notes.keep_parts_apart(true);
-    assert_eq!(rig.parts(), one_each([64, 67, 64, 64]));
+    assert_eq!(rig.sing(60.0, 0.0).parts(), one_each([64, 67, 64, 64]));
     assert_eq!(rig.sing(62.0, 0.0).parts(), one_each([65, 69, 65, 65]));
     rig.settings.custom_intervals[0] = Off;
     assert_eq!(rig.parts(), one_each([0, 69, 65, 65]));

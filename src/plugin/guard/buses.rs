@@ -7,7 +7,7 @@ use std::ops::Range;
 use nice_plug::prelude::{AudioIOLayout, NonZeroU32};
 
 use crate::dsp::flush;
-use crate::notes::Event;
+use crate::midi::Event;
 use crate::processor::stems::{StemChunk, StemSink};
 
 /// The longest stretch that the instance is given. A longer block is cut, whatever the host announced.

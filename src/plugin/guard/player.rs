@@ -7,7 +7,7 @@ use nice_plug::prelude::AudioIOLayout;
 use super::buses::{Block, MOST_SAMPLES, Staging};
 use crate::instance::Instance;
 use crate::instance::midi::NoteId;
-use crate::notes::{Event, Transport};
+use crate::midi::{Event, Transport};
 use crate::sync::{audio_mutex, lock, try_lock};
 
 /// What both formats take for a tail that never ends.

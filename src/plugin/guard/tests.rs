@@ -2,7 +2,8 @@
 
 use super::buses::{Block, HostBus, Staging};
 use crate::instance::Patch;
-use crate::notes::{Command, NoteSettings, Notes};
+use crate::midi::Command;
+use crate::notes::{NoteSettings, Notes};
 use crate::plugin::layouts::LAYOUTS;
 use crate::test_allocations;
 

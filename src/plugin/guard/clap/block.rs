@@ -4,7 +4,7 @@ use clap_sys::audio_buffer::clap_audio_buffer;
 use clap_sys::process::clap_process;
 
 use super::events;
-use crate::notes::Event;
+use crate::midi::Event;
 use crate::plugin::guard::buses::{Block, HostBus};
 
 pub struct ClapBlock<'a>(&'a clap_process);

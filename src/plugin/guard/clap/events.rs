@@ -5,7 +5,7 @@ use clap_sys::fixedpoint::{CLAP_BEATTIME_FACTOR, CLAP_SECTIME_FACTOR};
 
 use crate::instance::Patch;
 use crate::instance::midi::{self, NoteId};
-use crate::notes::{Event, Expression};
+use crate::midi::{Event, Expression};
 use crate::plugin::guard::player::{Pass, SongPosition};
 
 /// Stands for every channel, key or note.

@@ -12,7 +12,7 @@ use vst3::Steinberg::kResultOk;
 
 use super::arrangement::Arrangement;
 use super::events;
-use crate::notes::Event;
+use crate::midi::Event;
 use crate::plugin::guard::buses::{Block, HostBus};
 use crate::plugin::guard::player::SongPosition;
 

@@ -14,7 +14,7 @@ use vst3::Steinberg::Vst::{
 
 use super::midi_parameters::{PITCH_WHEEL, PRESSURE};
 use crate::instance::midi::{self, NoteId};
-use crate::notes::{Event, Expression};
+use crate::midi::{Event, Expression};
 
 const NOTE_ON: u16 = kNoteOnEvent as u16;
 const NOTE_OFF: u16 = kNoteOffEvent as u16;

@@ -3,7 +3,7 @@
 use nice_plug::prelude::control_change::*;
 
 use crate::instance::midi;
-use crate::notes::Event;
+use crate::midi::Event;
 
 /// The 128 controllers are followed by these two, on each channel.
 pub const PRESSURE: u8 = 128;
