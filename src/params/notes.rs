@@ -81,7 +81,7 @@ pub const VOICES: &[Param] = &[
     Param::percent("humanize", "Humanize", field!(notes.voices.humanize))
         .help("Lets each voice drift in tuning and trail the singer, as people do."),
     Param::percent("expression", "Expression", field!(notes.voices.expression))
-        .help("How much of the singer's scoops, slides, vibrato and drift the voices keep."),
+        .help("How much of the singer's vibrato the voices keep, and of the scoops and slides into their notes."),
     Param::percent("vibrato", "Carried Vibrato", field!(notes.voices.vibrato))
         .help("How much of the singer's vibrato the voices share."),
 ];

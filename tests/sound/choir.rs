@@ -191,3 +191,14 @@ fn late_singers_add_no_hiss_when_a_dark_vowel_ends_in_a_faint_bright_one() {
     let excess = db(treble(0.61, 0.67) / treble(0.72, 0.77));
     assert!(excess < 4.0, "{excess} dB");
 }
+
+#[test]
+fn a_choir_that_shrinks_to_one_singer_leaves_no_part_behind_for_the_next_note() {
+    let changes = "texture=100 singers=4 parts_from=channel part1_solo=on";
+    let take = Take::new(changes, &vowel(200.0, 1.2, RATE))
+        .keys(&[KEY], 0.0, 0.6)
+        .change(0.2, "singers=1");
+    let bounce =
+        take.event(0.9, descant::Event::NoteOn { channel: 1, key: KEY, velocity: 1.0 }).bounce();
+    assert!(rms(bounce.between(0.4, 0.6)) > 0.03 && peak(bounce.between(0.85, 1.2)) < 1e-5);
+}

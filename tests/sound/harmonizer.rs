@@ -204,6 +204,9 @@ fn a_very_quiet_take_is_harmonized_as_a_loud_one_is_but_faint_hum_is_not() {
         (quiet.key_at(0.3, 59.0) - 59.0).abs() < 0.1
             && (quiet.key_at(0.8, 60.0) - 60.0).abs() < 0.1
     );
+    let slides = sung(|time| key_hz(55.0 + 0.6 * (30.0 * time).sin()), &AH, 3.0, RATE);
+    let later = sing(&[voice, slides.iter().map(|sample| gain * sample).collect()].concat());
+    assert!((later.key_at(3.8, 59.0) - 59.0).abs() < 0.3, "after a loud phrase");
     let hum =
         sum(&[sine(60.0, 4e-4, 2.0, RATE), sine(180.0, 2e-4, 2.0, RATE), noise(1, 5e-5, 96_000)]);
     assert!(peak(sing(&hum).between(1.0, 1.9)) < 1e-4);

@@ -97,3 +97,23 @@ fn going_between_the_words_and_the_vowels_does_not_click_in_any_block_size() {
     assert!(sharpest_corner(bounce.between(0.29, 1.15)) < 2.0 * steady);
     assert!(take.block(37).bounce() == bounce);
 }
+
+#[test]
+fn in_scale_harmony_a_sung_note_starts_a_vowel_and_a_blip_does_not() {
+    let loudest = |seconds: f32| {
+        let voice = [vec![0.0; 4_800], vowel(220.0, seconds, RATE), vec![0.0; 24_000]].concat();
+        peak(&Take::new("notes=scale part1_vowel=ooh", &voice).bounce().left)
+    };
+    assert!(loudest(0.04) < 0.002 && loudest(0.3) > 0.08, "{} and {}", loudest(0.04), loudest(0.3));
+}
+
+#[test]
+fn a_vowel_that_gives_way_to_a_silent_lead_only_fades() {
+    let take = Take::silent("part1_vowel=mmm", 1.0, RATE).keys(&[60], 0.0, 1.0);
+    let bounce = take.change(0.5, "part1_vowel=words").bounce();
+    assert!(
+        sharpest_corner(bounce.between(0.5, 0.58))
+            < 1.5 * sharpest_corner(bounce.between(0.2, 0.5))
+    );
+    assert!(peak(bounce.between(0.58, 0.7)) < 0.005 && peak(bounce.between(0.7, 1.0)) == 0.0);
+}

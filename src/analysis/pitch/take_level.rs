@@ -12,6 +12,8 @@ pub const LEAST_GAIN: f32 = 1.0 / 32.0;
 const SUNG_CLARITY: f32 = 0.9;
 const SUNG_SECONDS: f32 = 0.04;
 const SUNG_OCTAVES: f32 = 0.5 / 12.0;
+/// The time constant, in seconds of such singing, with which louder singing is forgotten.
+const FORGET_SECONDS: f32 = 0.15;
 /// A greater change within one hop is another of the same sound's periods.
 const LEAP_OCTAVES: f32 = 0.7 / 12.0;
 
@@ -23,7 +25,7 @@ struct Stretch {
     seconds: f32,
 }
 
-/// The loudest singing so far.
+/// How loud the singing has lately been, up to soft singing at a usual gain.
 #[derive(Default)]
 pub struct TakeLevel {
     stretch: Option<Stretch>,
@@ -46,12 +48,14 @@ impl TakeLevel {
         };
         let has_moved = (stretch.last_octave - stretch.first_octave).abs() > SUNG_OCTAVES;
         if has_moved || self.loudest.is_some() || level > SOFT_SINGING_LEVEL {
-            self.loudest = Some(self.loudest.unwrap_or(0.0).max(level));
+            let kept = if has_moved { 1.0 - seconds / FORGET_SECONDS } else { 1.0 };
+            self.loudest =
+                Some((kept * self.loudest.unwrap_or(0.0)).max(level).min(SOFT_SINGING_LEVEL));
         }
     }
 
     /// What to multiply a threshold of level by: one, unless the take is quiet.
     pub fn gain(&self) -> f32 {
-        self.loudest.map_or(1.0, |loudest| (loudest / SOFT_SINGING_LEVEL).clamp(LEAST_GAIN, 1.0))
+        self.loudest.map_or(1.0, |loudest| (loudest / SOFT_SINGING_LEVEL).max(LEAST_GAIN))
     }
 }

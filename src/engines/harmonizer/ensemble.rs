@@ -199,7 +199,7 @@ impl Ensemble {
     /// same bus share a filter, which is linear, so that sharing changes nothing.
     fn sing_treble(&mut self, analysis: &VoiceAnalysis, buses: &Buses) {
         let context = HopContext { shared: &self.shared, analysis };
-        for desk in 0..self.shared.choir.size().min(2) {
+        for desk in 0..2 {
             let is_due = |&slot: &usize| self.sections[slot].is_due(desk, &context);
             let mut due: u32 = set_bits(self.active).filter(is_due).map(|slot| 1 << slot).sum();
             while let Some(first) = set_bits(due).next() {

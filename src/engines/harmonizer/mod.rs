@@ -34,7 +34,7 @@ pub use section::{Role, SungNote};
 pub use vowels::Vowel;
 
 use super::{Buses, ChordConsonants, Engine, EngineInput, EngineSettings};
-use crate::dsp::{TICK, approach, one_pole_step};
+use crate::dsp::{TICK, approach, fast, one_pole_step};
 use crate::voices::{PARTS, SLOTS, Voice};
 use chorister::SOLOISTS;
 use consonant_gate::ConsonantGate;
@@ -44,6 +44,9 @@ use consonant_gate::ConsonantGate;
 const ROOM_TONE: f32 = 0.35;
 /// How quickly the chord's loudness is followed.
 const BALANCE_SECONDS: f32 = 0.008;
+/// Where the lead's pitch starts the notes, a sustained vowel swells between these times, so that a cough
+/// or a blip does not set off a whole chord.
+const SWELL_SECONDS: (f32, f32) = (0.06, 0.16);
 
 /// The harmonizer's controls.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -69,6 +72,8 @@ pub struct Harmonizer {
     anticipation: f32,
     /// The gain of a vowel's start, before a pitch has been found to build its notes on.
     attack: f32,
+    /// How long the lead has had a pitch during the present notes, as far as sustained vowels wait for that.
+    sung_seconds: f32,
     gate: ConsonantGate,
     ensemble: Ensemble,
     consonants: ChordConsonants,
@@ -83,6 +88,7 @@ impl Harmonizer {
             balance: 1.0,
             anticipation: 0.0,
             attack: 0.0,
+            sung_seconds: SWELL_SECONDS.1,
             gate: ConsonantGate::new(sample_rate),
             ensemble: Ensemble::new(sample_rate, latency_samples, SLOTS),
             consonants: ChordConsonants::new(sample_rate),
@@ -101,6 +107,15 @@ impl Harmonizer {
         }
         let full_power: f32 = f32::max(power, 1.0);
         self.balance = approach(self.balance, full_power.sqrt().recip(), step);
+
+        if !input.voices.expected_parts().contains(&true) {
+            self.sung_seconds = SWELL_SECONDS.1;
+        } else if input.voices.sounding().next().is_none() {
+            self.sung_seconds = 0.0;
+        } else if input.analysis.frame().hz.is_some() {
+            self.sung_seconds =
+                (self.sung_seconds + TICK as f32 / self.sample_rate).min(SWELL_SECONDS.1);
+        }
 
         let open = self.gate.follow(input.analysis).max(ROOM_TONE * self.ensemble.texture());
         let is_expected = input.voices.is_expected() && self.expects_words(sing_words, input);
@@ -130,7 +145,10 @@ impl Harmonizer {
         input: &EngineInput,
     ) -> SungNote {
         let rest = TICK - input.tick_offset;
-        let gain = self.balance * voice.gain.at(rest);
+        let is_sustained = settings.roles[voice.part].vowel != Vowel::Words;
+        let swell = (self.sung_seconds - SWELL_SECONDS.0) / (SWELL_SECONDS.1 - SWELL_SECONDS.0);
+        let swell = if is_sustained { fast::ease(swell.clamp(0.0, 1.0)) } else { 1.0 };
+        let gain = self.balance * swell * voice.gain.at(rest);
         SungNote {
             serial: voice.serial,
             part: voice.part,
@@ -149,6 +167,7 @@ impl Harmonizer {
 impl Engine for Harmonizer {
     fn reset(&mut self, engines: &EngineSettings) {
         (self.balance, self.anticipation, self.attack) = (1.0, 0.0, 0.0);
+        self.sung_seconds = SWELL_SECONDS.1;
         self.gate = ConsonantGate::new(self.sample_rate);
         self.ensemble.reset(&engines.harmonizer.ensemble);
         self.consonants.reset();

@@ -19,6 +19,8 @@ use crate::voices::PARTS;
 
 /// How quickly a section turns into other people, or goes from the words to a vowel.
 const ROLE_SECONDS: f32 = 0.02;
+/// A vowel has faded at this share of its level.
+const FADED_SHARE: f32 = 0.01;
 /// How long a sounding note takes to cross from one part to another.
 const CHANGE_PART_SECONDS: f32 = 0.008;
 /// A singer's lateness changes by at most this share of the time that passes.
@@ -217,9 +219,11 @@ impl Section {
         let voice = if is_natural { self.natural_type } else { role.voice };
         self.build.approach(voice, step);
         let (shared, sound) = (context.shared, &mut self.sound);
-        sound.vowel = shared.vowels.place_of(role.vowel, voice);
         sound.vowel_share = approach(sound.vowel_share, f32::from(!has_words), step);
-        sound.timbre = if has_words {
+        // The last vowel is kept while its level fades, since the lead may have no word to take its place.
+        let fading = sound.vowel.filter(|_| sound.vowel_share > FADED_SHARE);
+        sound.vowel = shared.vowels.place_of(role.vowel, voice).or(fading);
+        sound.timbre = if sound.vowel.is_none() {
             self.build.timbre(context.analysis.model().traits())
         } else {
             Timbre::SUSTAINED

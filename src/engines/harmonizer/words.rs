@@ -55,7 +55,7 @@ impl Words {
     pub fn reset(&mut self) {
         self.moments.reset();
         (self.presence, self.live_level, self.age_seconds) = (0.0, 0.0, 0.0);
-        (self.is_frozen, self.freeze_mix) = (false, 0.0);
+        (self.is_frozen, self.freeze_mix, *self.frozen) = (false, 0.0, VoiceFrame::FLAT);
     }
 
     /// Does one tick's work. A `freeze` waits for a vowel.
