@@ -49,11 +49,10 @@ fn a_transposed_lead_is_tuned_first_and_keeps_its_consonants_in_place() {
 #[test]
 fn shifting_the_lead_makes_no_click_and_zero_or_bypass_give_back_the_input_exactly() {
     let voice = vowel(200.0, 1.0, RATE);
-    let steady = Take::new("mix=0 lead_formant=2", &voice).bounce();
     for undo in ["lead_formant=0", "bypass=on"] {
         let take = Take::new("mix=0", &voice).change(0.2, "lead_formant=2").change(0.6, undo);
         let bounce = take.bounce();
-        let usual = sharpest_corner(steady.between(0.1, 0.9)).max(sharpest_corner(&voice));
+        let usual = sharpest_corner(bounce.between(0.3, 0.55)).max(sharpest_corner(&voice));
         let found = sharpest_corner(bounce.between(0.1, 0.9));
         assert!(found < 1.5 * usual, "{found} against {usual}");
         assert_eq!(bounce.between(0.65, 1.0), &voice[31_200..]);
