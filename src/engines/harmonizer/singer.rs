@@ -135,7 +135,7 @@ impl Singer {
             self.hz = cue.hz * offsets.pitch_ratio;
         }
         if !was_sounding {
-            self.tone.restart(rank);
+            self.tone.restart(self.hz, rank);
             self.aspiration = Aspiration::new(self.hz.to_bits());
         }
         let timbre = sound.timbre.moved_by(offsets.formant_semitones);

@@ -18,6 +18,8 @@ const GLIDE_SECONDS: f32 = 0.0025;
 const SUSTAINED_GLIDE_SECONDS: f32 = 0.015;
 /// The most by which the wave is held back in a hop to keep it steady, in turns.
 const MOST_ADVANCE: f32 = 0.08;
+/// A note's first pulse comes this long after its key, when its attack is under way, or up to so much later.
+const FIRST_PULSE_SECONDS: (f32, f32) = (0.0019, 0.0015);
 /// The harmonics are read again when the pitch has moved by this share.
 const STALE_PITCH: f32 = 0.01;
 /// Samples that are worked out at once: a hop at 48 kHz, when only one in four is.
@@ -74,13 +76,14 @@ impl Tone {
         }
     }
 
-    /// Makes the next hop start afresh. Tones of another `rank` start at another phase, so that the first
+    /// Makes the next hop start afresh, at `hz`. Tones of another `rank` start at another phase, so that the first
     /// pulses of a chord do not pile up into a click.
-    pub fn restart(&mut self, rank: usize) {
+    pub fn restart(&mut self, hz: f32, rank: usize) {
         self.amplitudes.iter_mut().for_each(|parts| parts[..self.count].fill(0.0));
         // Multiples of the golden ratio spread evenly, however many there are.
-        (self.count, self.reading, self.turns) =
-            (0, None, fast::wrap_turns(-0.25 - 0.618 * rank as f32));
+        let wait_seconds =
+            FIRST_PULSE_SECONDS.0 + FIRST_PULSE_SECONDS.1 * (0.618 * rank as f32).fract();
+        (self.count, self.reading, self.turns) = (0, None, fast::wrap_turns(-hz * wait_seconds));
     }
 
     /// How much it has lately been turned up to reach its level.

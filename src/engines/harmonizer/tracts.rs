@@ -18,7 +18,7 @@ const ROUNDING: f32 = 1e-6;
 /// A formant is sharpened against what lies this far to either side.
 const SHARPENING_HZ: f32 = 700.0;
 /// That moves no level by more than this, in nepers, and fades out between these, where formants merge.
-const MOST_SHARPENING: f32 = 0.5;
+const MOST_SHARPENING: f32 = 0.6;
 const SHARPENED_HZ: (f32, f32) = (5_000.0, 6_000.0);
 
 /// All that the filter for a treble depends on.
