@@ -25,7 +25,8 @@ fn the_leads_pitch_and_formants_move_apart_both_dry_and_through_the_effects() {
             assert!(cents(pitch_hz(heard, RATE), hz).abs() < 3.0, "{changes}");
             assert!(db(rms(heard) / rms(&voice)).abs() < 1.0, "{changes}");
             let level = |hz: &f32| amplitude_at(heard, *hz, RATE);
-            let harmonics = (1..80u8).map(|n| f32::from(n) * hz).filter(|&hz| hz > 1400.0);
+            // Above the crossover, where the two bands may add up to more.
+            let harmonics = (1..80u8).map(|n| f32::from(n) * hz).filter(|&hz| hz > 1550.0);
             let found = harmonics.max_by(|a, b| level(a).total_cmp(&level(b))).unwrap();
             assert!(
                 (found - EE[1].0 * (formant / 12.0).exp2()).abs() < 100.0,
@@ -94,7 +95,8 @@ fn a_stereo_take_keeps_its_width_and_its_place_when_it_is_tuned_or_shifted() {
 
 #[test]
 fn one_switch_says_whether_the_dry_lead_and_its_doubles_take_the_input_stage() {
-    let voice = Vec::from_iter(vowel(200.0, 0.8, RATE).iter().map(|sample| 0.2 * sample));
+    // A vowel with no formant at the crossover, where the level depends on how the note began.
+    let voice = Vec::from_iter(sung(|_| 200.0, &EE, 0.8, RATE).iter().map(|sample| 0.2 * sample));
     let level = |changes: String| {
         let bounce = Take::new(&changes, &voice).bounce();
         // A double beats against the lead, so it is measured alone, in the side channel.
