@@ -185,7 +185,8 @@ impl Engine for Harmonizer {
             }
         }
         let unpitched = self.ensemble.render(input.analysis, input.mono, offset, buses);
-        let independence = settings.ensemble.independence;
+        let independence =
+            f32::from(!settings.ensemble.choir.is_choir()) * settings.ensemble.independence;
         let lateness = SOLOISTS.each_ref().map(|part| independence * part.usual_lateness_seconds());
         self.consonants.add(unpitched, settings.sing_words(), lateness, input, buses);
     }

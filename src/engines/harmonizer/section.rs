@@ -249,7 +249,8 @@ impl Section {
                 pitch: own_life * looseness,
                 scoop: own_life,
                 level: own_life,
-                timing: independence,
+                // A choir is late enough by itself.
+                timing: independence * (1.0 - shared.choir.character()),
                 least_vibrato_semitones: answer,
             };
             part = soloist.advance(person, seconds, straying);
