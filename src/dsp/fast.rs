@@ -46,6 +46,12 @@ pub fn exp(x: f32) -> f32 {
     f32::from_bits(near_one.to_bits().wrapping_add(rounded.to_bits() << 23))
 }
 
+/// The ratio of two frequencies that are so many `semitones` apart.
+#[inline(always)]
+pub fn semitones_to_ratio(semitones: f32) -> f32 {
+    exp(semitones * (LN_2 / 12.0))
+}
+
 /// The same angle in whole turns, within half a turn of zero.
 #[inline(always)]
 pub fn wrap_turns(turns: f32) -> f32 {

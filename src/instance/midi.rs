@@ -1,8 +1,7 @@
 //! MIDI at an instance's edge: messages as bytes, notes that a host knows by ID, and notes sent out.
 
-use crate::midi::{Event, Expression};
+use crate::midi::{CHANNELS, Event, Expression};
 
-const CHANNELS: usize = 16;
 const KEYS: usize = 128;
 /// The highest and the middle position of MIDI's 14-bit pitch wheel.
 const BEND_TOP: f32 = 16_383.0;

@@ -138,9 +138,10 @@ impl Focus {
     /// Where the network would hear no pitch, makes the likeliest clear one sure if it is a straight tone.
     fn trust_a_straight_tone(&self, candidates: &[Candidate], odds: &mut [f32]) {
         let clear = (0..odds.len()).filter(|&index| candidates[index].clarity > HELD_CLARITY);
+        let doubted_below = self.even_odds().max(PHRASE_ODDS);
         if let Some(best) = clear.max_by(|&a, &b| odds[a].total_cmp(&odds[b]))
             && self.features.is_straight(best)
-            && odds.iter().all(|&odds| odds < self.even_odds().max(PHRASE_ODDS))
+            && odds.iter().all(|&odds| odds < doubted_below)
         {
             odds[best] = MOST_ODDS;
         }

@@ -45,6 +45,10 @@ impl Key {
         Tonality::new(PitchClass::of(self.tonic() as u8), MODES[self.mode].0)
     }
 
+    pub fn has_signature_of(self, other: Self) -> bool {
+        self.signature == other.signature
+    }
+
     /// The keys with its signature, itself among them.
     fn relatives(self) -> impl Iterator<Item = Self> {
         (0..MODES.len()).map(move |mode| Self { mode, ..self })

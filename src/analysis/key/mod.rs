@@ -115,9 +115,7 @@ impl KeyFinder {
         let before = self.held.or(self.expected);
         let trust = (1.0 - self.heard_seconds / TRUST_SECONDS).max(0.0);
         let hysteresis = SIGNATURE_HYSTERESIS + trust * EXPECTED_HYSTERESIS;
-        let is_expected = |key| {
-            self.expected.is_some_and(|it| belief.likeliest_mode(it) == belief.likeliest_mode(key))
-        };
+        let is_expected = |key| self.expected.is_some_and(|it| it.has_signature_of(key));
         let stays = |&key: &Key| {
             let hysteresis = if is_expected(key) { hysteresis } else { SIGNATURE_HYSTERESIS };
             hysteresis * belief.of_signature(key) > confidence

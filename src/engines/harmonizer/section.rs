@@ -1,7 +1,5 @@
 //! The singers of one note: who they are, how they move around it, and how late they are.
 
-use std::f32::consts::LN_2;
-
 use super::build::Build;
 use super::choir::MOST_SINGERS;
 use super::chorister::{CHOIR, Chorister, Deviation, MOST_LATENESS_SECONDS, SOLOISTS, Straying};
@@ -194,7 +192,7 @@ impl Section {
         // A pure chord stays pure while all its notes move together.
         let independence = f32::from(!self.note.is_just) * context.shared.controls.independence;
         let dropped = independence.max(self.sound.vowel_share) * self.note.carried_semitones;
-        Cue { hz: self.note.hz * semitones_to_ratio(-dropped), gains: self.note.gains }
+        Cue { hz: self.note.hz * fast::semitones_to_ratio(-dropped), gains: self.note.gains }
     }
 
     fn follow_part(&mut self) {
@@ -277,7 +275,7 @@ impl Section {
                 if is_new { goal } else { goal.clamp(late - most_change, late + most_change) };
             power += gain * gain;
             *offsets = ChoristerOffsets {
-                pitch_ratio: semitones_to_ratio(
+                pitch_ratio: fast::semitones_to_ratio(
                     part.semitones + own.semitones + looseness * jitter,
                 ),
                 gains: choir.pan(index).map(|pan| gain * pan),
@@ -341,8 +339,4 @@ impl Section {
         }
         self.part_shares.iter_mut().for_each(|share| share.advance(buses.chunk_len()));
     }
-}
-
-fn semitones_to_ratio(semitones: f32) -> f32 {
-    fast::exp(semitones * (LN_2 / 12.0))
 }

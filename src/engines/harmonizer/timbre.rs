@@ -1,7 +1,5 @@
 //! How a singer's sound differs from the vowel in the voice model.
 
-use std::f32::consts::LN_2;
-
 use crate::dsp::fast;
 
 /// The frequencies at which the tract's warp is given: about the first formant, the second, and the
@@ -56,7 +54,7 @@ impl Timbre {
     pub fn warp(&self) -> Warp {
         let ([a, b, c, d], [w, x, y, z]) = (self.stretches, WARP_HZ);
         Warp {
-            scale: fast::exp(self.formant_semitones * (-LN_2 / 12.0)),
+            scale: fast::semitones_to_ratio(-self.formant_semitones),
             first: 1.0 + a,
             slopes: [
                 (b - a) / (x - w),
