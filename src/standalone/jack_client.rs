@@ -33,8 +33,19 @@ struct Joined {
     rate: u32,
     /// What has been connected. A cable is laid once, so that a patchbay can take it away.
     laid: Vec<Cable>,
-    /// What was on the MIDI input at the last look, by whomever it was connected.
-    keyboards: Vec<String>,
+    keyboards: Keyboards,
+}
+
+/// What may have played into the MIDI input since the last look, by whomever it was connected.
+#[derive(Default)]
+struct Keyboards(Vec<String>);
+
+impl Keyboards {
+    /// Takes those that are connected now, and says whether any has gone, perhaps with keys down.
+    fn have_lost_one(&mut self, connected: Vec<String>) -> bool {
+        let before = std::mem::replace(&mut self.0, connected);
+        before.iter().any(|keyboard| !self.0.contains(keyboard))
+    }
 }
 
 #[derive(Default)]
@@ -63,7 +74,7 @@ impl Jack {
         self.stage.prepare(rate);
         let notifications = Notifications { stage: self.stage.clone(), signs: signs.clone() };
         let client = client.activate_async(notifications, process)?;
-        Ok(Joined { client, signs, rate, laid: Vec::new(), keyboards: Vec::new() })
+        Ok(Joined { client, signs, rate, laid: Vec::new(), keyboards: Keyboards::default() })
     }
 }
 
@@ -223,10 +234,9 @@ impl Joined {
             // It fails if the port has gone, and its cable with it.
             client.disconnect_ports_by_name(from, to).ok();
         }
-        let keyboards =
-            || self.port(MIDI_INPUT).map(|port| port.get_connections()).unwrap_or_default();
-        let remaining = keyboards();
-        if self.keyboards.iter().any(|keyboard| !remaining.contains(keyboard)) {
+        // The server is asked once: a keyboard that went between two questions would not be missed.
+        let connected = self.port(MIDI_INPUT).map(|port| port.get_connections());
+        if self.keyboards.have_lost_one(connected.unwrap_or_default()) {
             stage.release_keys();
         }
         // A port may have gone and come back since the last look.
@@ -245,8 +255,10 @@ impl Joined {
             }
             client.connect_ports_by_name(from, to).is_ok()
         };
-        let laid = cables.into_iter().filter(is_laid).collect();
-        (self.keyboards, self.laid) = (keyboards(), laid);
+        self.laid = cables.into_iter().filter(is_laid).collect();
+        let midi_input = self.own(MIDI_INPUT);
+        let new = self.laid.iter().filter(|[_, to]| *to == midi_input);
+        self.keyboards.0.extend(new.map(|[from, _]| from.clone()));
     }
 }
 
