@@ -81,7 +81,7 @@ fn sum_over(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
             sums[lane] += term(a[lane], b[lane]);
         }
     }
-    sum_of_lanes(sums)
+    sum_of_lanes::<LANES>(std::array::from_fn(|lane| sums[lane] + sums[lane + LANES]))
 }
 
 /// The sum of a vector, whose length is a power of two, by halving. For use inside kernels.

@@ -168,14 +168,14 @@ fn slot_at(channel: u8, key: u8) -> Option<usize> {
 /// Sends the processor's events on, and sees that each note-on gets one note-off with its own channel
 /// and key, even if the processor is replaced or the receiver's queue is full.
 #[derive(Default)]
-pub struct MidiOut {
+pub struct SentNotes {
     /// A bit for each key that the receiver holds.
     sounding: [u128; CHANNELS],
     /// Those of them that should have ended.
     overdue: [u128; CHANNELS],
 }
 
-impl MidiOut {
+impl SentNotes {
     /// Has every note end at the start of the next block.
     pub fn end_all(&mut self) {
         self.overdue = self.sounding;
@@ -257,7 +257,7 @@ mod tests {
 
     #[test]
     fn a_note_off_that_finds_no_room_is_sent_later_and_once_at_the_middle_velocity() {
-        let mut out = MidiOut::default();
+        let mut out = SentNotes::default();
         out.send(Event::NoteOn { channel: 2, key: 127, velocity: 1.0 }, &mut |_| true);
         out.send(Event::NoteOff { channel: None, key: None }, &mut |_| false);
         let mut sent = Vec::new();

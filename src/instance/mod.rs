@@ -22,7 +22,7 @@ use crate::processor::stems::StemSink;
 use crate::processor::{Processor, Settings};
 use crate::recording::RecorderState;
 use crate::tuning::TuningFeed;
-use midi::{HOLDING_PEDALS, MidiOut, NoteId, NoteIds};
+use midi::{HOLDING_PEDALS, SentNotes, NoteId, NoteIds};
 
 /// With more events than this at one sample, the processor is given them before the audio.
 const MOST_WAITING_EVENTS: usize = 1024;
@@ -49,7 +49,7 @@ pub struct Instance {
     /// Events follow the changes of parameter at their sample, in whichever order the two came.
     waiting: Vec<Event>,
     note_ids: NoteIds,
-    midi_out: MidiOut,
+    sent_notes: SentNotes,
 }
 
 impl Instance {
@@ -74,7 +74,7 @@ impl Instance {
             is_fresh: true,
             waiting: Vec::with_capacity(MOST_WAITING_EVENTS),
             note_ids: NoteIds::default(),
-            midi_out: MidiOut::default(),
+            sent_notes: SentNotes::default(),
         };
         (instance, editor)
     }
@@ -104,7 +104,7 @@ impl Instance {
             }));
         }
         self.waiting.clear();
-        self.midi_out.end_all();
+        self.sent_notes.end_all();
         self.is_fresh = true;
     }
 
@@ -146,7 +146,7 @@ impl Instance {
     /// Has the notes that it has sent end at the start of the next block.
     #[cfg(feature = "standalone")]
     pub fn end_sent_notes(&mut self) {
-        self.midi_out.end_all();
+        self.sent_notes.end_all();
     }
 
     /// Replaces a block of the main input with the output, which is silence before activation.
@@ -162,10 +162,10 @@ impl Instance {
     ) -> Result<(), Panicked> {
         let outcome = self.recovering(|this| {
             this.catch_up();
-            let Self { processor: Some(processor), midi_out, is_fresh, .. } = this else { return };
+            let Self { processor: Some(processor), sent_notes, is_fresh, .. } = this else { return };
             *is_fresh = false;
-            midi_out.send_overdue(&mut |event| send(0, event));
-            let send = &mut |offset, event| midi_out.send(event, &mut |event| send(offset, event));
+            sent_notes.send_overdue(&mut |event| send(0, event));
+            let send = &mut |offset, event| sent_notes.send(event, &mut |event| send(offset, event));
             processor.process_block([left, right], sidechain, send, stems);
         });
         if outcome.is_err() || self.processor.is_none() {

@@ -197,7 +197,7 @@ impl Singer {
         tracts.excite([before, gains], |block| match sound.vowel {
             Some(_) => {
                 self.pulses = None;
-                self.aspiration.blow(period, block);
+                self.aspiration.blow(period, &mut block[..shared.grid.hop]);
             }
             None => {
                 let reading = shared.excitation.reading(period.max(2.0), late_hops, rank);

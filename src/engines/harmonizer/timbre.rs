@@ -1,5 +1,8 @@
 //! How a singer's sound differs from the vowel in the voice model.
 
+use std::f32::consts::LN_2;
+use std::iter::zip;
+
 use crate::dsp::fast;
 
 /// The frequencies at which the tract's warp is given: about the first formant, the second, and the
@@ -14,6 +17,9 @@ const RING_REACH_HZ: f32 = 1_100.0;
 /// frequency, or above so many times the fundamental.
 const TUNED_RESONANCE: f32 = 1.05;
 const TUNING_TOP: (f32, f32) = (2_400.0, 3.0);
+/// Timbres whose formants differ by less than this share, and levels by so many nepers, sound the same.
+const SAME_FREQUENCY: f32 = 0.003;
+const SAME_LEVEL: f32 = 0.01;
 
 /// A warp of the frequencies and a change of their levels. Levels are in nepers.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,6 +53,17 @@ impl Timbre {
     /// The same with every formant moved further.
     pub fn moved_by(self, semitones: f32) -> Self {
         Self { formant_semitones: self.formant_semitones + semitones, ..self }
+    }
+
+    /// Whether it may stand for the `other`. Both wander slowly, and are seldom just the same.
+    pub fn is_near(&self, other: &Self) -> bool {
+        let frequencies = |it: &Self| {
+            let [a, b, c, d] = it.stretches;
+            [a, b, c, d, it.formant_semitones * (LN_2 / 12.0), it.ring_hz / WARP_HZ[2]]
+        };
+        let levels = |it: &Self| [it.tuning, it.ring, it.sharpening];
+        zip(frequencies(self), frequencies(other)).all(|(a, b)| (a - b).abs() < SAME_FREQUENCY)
+            && zip(levels(self), levels(other)).all(|(a, b)| (a - b).abs() < SAME_LEVEL)
     }
 
     /// The warp for the treble, which a tuned first formant does not reach.

@@ -24,10 +24,11 @@ const FIRST_PULSE_SECONDS: (f32, f32) = (0.0019, 0.0015);
 const STALE_PITCH: f32 = 0.01;
 /// Samples that are worked out at once: a hop at 48 kHz, when only one in four is.
 const BLOCK: usize = 5 * LANES;
-/// Only one sample in so many is worked out if the tone ends below this share of that lower rate. What
-/// the spline between them gets wrong is then 80 dB down, since the band's top is faint.
-const STRIDES: [usize; 3] = [16, 8, 4];
-const FULLEST_BAND: f32 = 0.18;
+/// Only one sample in so many is worked out if the tone ends below a share of that lower rate: the first
+/// for words, and the second for a sustained vowel, whose upper half is 50 dB down. What the spline between
+/// the samples gets wrong is then 80 dB down.
+const STRIDES: [usize; 4] = [16, 8, 4, 2];
+const FULLEST_BANDS: [f32; 2] = [0.18, 0.44];
 
 /// A hop of one singer's pure tone, at unit power.
 pub struct Tone {
@@ -71,7 +72,7 @@ impl Tone {
             reading: None,
             turns: 0.0,
             lift: 1.0,
-            nodes: vec![0.0; grid.hop / STRIDES[2] + 2 * BLOCK].into(),
+            nodes: vec![0.0; grid.hop / STRIDES[3] + 2 * BLOCK].into(),
             wave: vec![0.0; grid.hop + BLOCK].into(),
         }
     }
@@ -120,8 +121,8 @@ impl Tone {
         let ahead = find_changes(&self.amplitudes, &self.goals, step, kept, &mut self.changes);
         let len = self.grid.hop - place;
         let turns = len as f32 * turns_per_sample - ahead.clamp(-MOST_ADVANCE, MOST_ADVANCE);
-        let is_wide_enough =
-            |stride: &usize| (stride * kept) as f32 * turns_per_sample < FULLEST_BAND;
+        let fullest = FULLEST_BANDS[usize::from(delivery.is_sustained)];
+        let is_wide_enough = |stride: &usize| (stride * kept) as f32 * turns_per_sample < fullest;
         let (course, wave) = ([self.turns, turns], &mut self.wave[place..]);
         if let Some(stride) = STRIDES.into_iter().find(is_wide_enough) {
             let nodes = &mut self.nodes[..((len >> stride.ilog2()) + 6).next_multiple_of(BLOCK)];
@@ -135,6 +136,7 @@ impl Tone {
                 nodes,
             );
             let join = match stride {
+                2 => join::<2>,
                 4 => join::<4>,
                 8 => join::<8>,
                 _ => join::<16>,
@@ -160,7 +162,9 @@ impl Tone {
             let has_pitch = (last.delivery.hz - delivery.hz).abs() < STALE_PITCH * delivery.hz;
             has_pitch
                 && last.serial == frame.serial
-                && Delivery { hz: delivery.hz, ..last.delivery } == *delivery
+                && last.delivery.timbre.is_near(&delivery.timbre)
+                && Delivery { hz: delivery.hz, timbre: delivery.timbre, ..last.delivery }
+                    == *delivery
         };
         let (written, top_hz) = (
             self.reading.map_or(MOST_HARMONICS, |last| last.count),
@@ -262,6 +266,8 @@ mod tests {
     use crate::dsp::Complex32;
     use crate::engines::harmonizer::crossover::Crossover;
     use crate::engines::harmonizer::timbre::Timbre;
+    use crate::engines::harmonizer::vowels::{Vowel, Vowels};
+    use crate::music::VoiceType;
     use crate::test_signals::{RATE, amplitude_at, assert_close, noise, rms};
 
     /// A vowel that falls by a neper every 1,000 Hz.
@@ -311,6 +317,25 @@ mod tests {
             assert!(amplitude_at(&sound, 310.0, rate) > 0.9);
             for number in (1..7_u8).map(f32::from) {
                 assert!(amplitude_at(&sound, lower_rate - 310.0 * number, rate) < 1e-4);
+            }
+        }
+    }
+
+    #[test]
+    fn a_sustained_vowel_gets_no_images_from_its_fewer_samples() {
+        for (rate, lower_rate) in [(RATE, 24_000.0), (192_000.0, 24_000.0)] {
+            let grid = Grid::new(rate);
+            let (vowels, mut tone, mut sound) = (Vowels::new(grid), Tone::new(grid), Vec::new());
+            let frame = vowels.frame(vowels.place_of(Vowel::Aah, VoiceType::Tenor).unwrap());
+            let sustained =
+                Delivery { crossover: Crossover::SUSTAINED, is_sustained: true, ..delivery(310.0) };
+            for _ in 0..150 {
+                tone.sing(frame, &sustained, 0);
+                sound.extend(&tone.wave(0)[..grid.hop]);
+            }
+            assert!((rms(&sound) - 1.0).abs() < 0.01);
+            for number in (1..30_u8).map(f32::from) {
+                assert!(amplitude_at(&sound, lower_rate - 310.0 * number, rate) < 1.4e-4);
             }
         }
     }

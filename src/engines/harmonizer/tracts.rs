@@ -154,13 +154,21 @@ vectorised! {
         let ([tilt, bin_hz], warp) = (scales, timbre.warp());
         let count = (HIGHEST_HZ * HIGHEST_HZ / warp.source_hz(HIGHEST_HZ) / bin_hz) as usize + 4;
         let (within, beyond) = bins.split_at_mut(count.min(bins.len()));
+        // Each loop is either all arithmetic or all looking up, so that the first kind vectorises.
+        let hz = |n: usize| (n as i32 as f32 * bin_hz).max(1.0);
         for (n, bin) in within.iter_mut().enumerate() {
-            let hz = (n as i32 as f32 * bin_hz).max(1.0);
-            let source_hz = warp.source_hz(hz);
-            let relief = 2.0 * tract.at(source_hz) - tract.at(source_hz - SHARPENING_HZ) - tract.at(source_hz + SHARPENING_HZ);
-            let share = ((SHARPENED_HZ.1 - hz) * (1.0 / (SHARPENED_HZ.1 - SHARPENED_HZ.0))).clamp(0.0, 1.0);
-            let sharpened = tract.at(source_hz) + (share * timbre.sharpening * relief).clamp(-MOST_SHARPENING, MOST_SHARPENING);
-            *bin = Complex32::from(sharpened + tilt * fast::ln(hz / source_hz) + timbre.gain(hz));
+            let source_hz = warp.source_hz(hz(n));
+            *bin = Complex32::new(tilt * fast::ln(hz(n) / source_hz) + timbre.gain(hz(n)), source_hz);
+        }
+        let sharpened = if timbre.sharpening > 0.0 { (SHARPENED_HZ.1 / bin_hz) as usize + 1 } else { 0 };
+        for (n, bin) in within.iter_mut().enumerate() {
+            let (source_hz, mut level) = (bin.im, tract.at(bin.im));
+            if n < sharpened {
+                let relief = 2.0 * level - tract.at(source_hz - SHARPENING_HZ) - tract.at(source_hz + SHARPENING_HZ);
+                let share = ((SHARPENED_HZ.1 - hz(n)) * (1.0 / (SHARPENED_HZ.1 - SHARPENED_HZ.0))).clamp(0.0, 1.0);
+                level += (share * timbre.sharpening * relief).clamp(-MOST_SHARPENING, MOST_SHARPENING);
+            }
+            *bin = Complex32::from(level + bin.re);
         }
         beyond.fill(within.last().copied().unwrap_or_default());
     }

@@ -5,6 +5,7 @@
 
 use crate::analysis::model::{Curve, Grid, VoiceFrame};
 use crate::choice::{Choice, choice};
+use crate::dsp::simd::{LANES, vectorised};
 use crate::dsp::{MinimumPhase, Noise, db_to_gain, fast};
 use crate::music::{VOICE_TYPES, VoiceType};
 
@@ -139,23 +140,58 @@ fn breath(amplitudes: &[f32; POINTS], level: f32, sample_rate: f32) -> Curve {
 
 /// The noise of air at the vocal folds, which comes in puffs at the singer's pitch.
 pub struct Aspiration {
-    noise: Noise,
+    /// A stream for each lane, so that a vector of samples is drawn at once.
+    noises: [Noise; LANES],
     turns: f32,
 }
 
 impl Aspiration {
     /// Each `seed` gives other noise.
     pub fn new(seed: u32) -> Self {
-        Self { noise: Noise::new(seed), turns: 0.0 }
+        let seed = |lane: usize| seed.wrapping_mul(LANES as u32).wrapping_add(lane as u32);
+        Self { noises: std::array::from_fn(|lane| Noise::new(seed(lane))), turns: 0.0 }
     }
 
-    /// Writes noise of about unit power, for a pitch of this `period`.
+    /// Writes whole vectors of noise of about unit power, for a pitch of this `period`.
     pub fn blow(&mut self, period: f32, block: &mut [f32]) {
-        block.fill_with(|| self.noise.sample());
+        puff(&mut self.noises, [self.turns, 1.0 / period], block);
+        self.turns = fast::wrap_turns(self.turns + block.len() as f32 / period);
+    }
+}
+
+vectorised! {
+    /// The `course` is the phase of the first sample, and what each adds to it, in turns.
+    fn puff(noises: &mut [Noise; LANES], course: [f32; 2], block: &mut [f32]) {
+        let mut streams = *noises;
+        for samples in block.as_chunks_mut::<LANES>().0 {
+            for lane in 0..LANES {
+                samples[lane] = streams[lane].sample();
+            }
+        }
+        *noises = streams;
         for (n, sample) in block.iter_mut().enumerate() {
-            let turns = self.turns + n as i32 as f32 * (1.0 / period);
+            let turns = course[0] + n as i32 as f32 * course[1];
             *sample *= 3.0_f32.sqrt() * (1.0 + BREATH_PULSING * fast::cos_turns(turns));
         }
-        self.turns = fast::wrap_turns(self.turns + block.len() as f32 / period);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::test_signals::rms;
+
+    #[test]
+    fn breath_is_white_and_comes_in_puffs_in_the_vector_and_the_plain_kernel() {
+        let (mut vector, mut plain) = (vec![0.0; 80_000], vec![0.0; 80_000]);
+        puff(&mut Aspiration::new(7).noises, [0.0, 0.01], &mut vector);
+        puff::plain(&mut Aspiration::new(7).noises, [0.0, 0.01], &mut plain);
+        assert_eq!(vector, plain);
+        let level = |at: usize| rms(&Vec::from_iter(vector[at..].iter().step_by(100).copied()));
+        assert!((level(0) - 1.6).abs() < 0.1 && (level(50) - 0.4).abs() < 0.03);
+        for lag in 1..20 {
+            let likeness = crate::dsp::simd::dot(&vector, &vector[lag..]) / vector.len() as f32;
+            assert!(likeness.abs() < 0.02, "{likeness} at {lag}");
+        }
     }
 }
