@@ -9,6 +9,11 @@ use tempfile::TempPath;
 /// As many symbolic links in a row as Linux follows.
 const MOST_LINKS: usize = 40;
 
+/// How the message begins when a file cannot be read.
+pub fn cannot_read(path: &Path) -> String {
+    format!("cannot read {}", path.display())
+}
+
 /// A file being written beside its place, which it takes only when it is whole.
 ///
 /// Dropped unfinished, it leaves nothing behind. A device or a pipe is written to directly.

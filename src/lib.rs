@@ -41,6 +41,8 @@ mod voices;
 
 mod recording;
 
+mod song;
+
 mod notes;
 
 mod effects;
@@ -55,6 +57,9 @@ mod params;
 mod presets;
 
 mod instance;
+
+#[cfg(any(feature = "cli", feature = "plugin"))]
+mod performance;
 
 #[cfg(feature = "plugin")]
 mod editor;

@@ -8,6 +8,7 @@ pub mod model;
 mod noise_floor;
 pub mod note_tracker;
 pub mod pitch;
+pub mod viterbi;
 pub mod voice;
 mod voiced;
 

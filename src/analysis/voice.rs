@@ -103,6 +103,10 @@ impl VoiceAnalysis {
         self.upcoming = PitchCurve::EMPTY;
     }
 
+    pub fn hindsight_seconds(&self) -> f32 {
+        self.hindsight_seconds
+    }
+
     /// From the next tick on, tells the singer from an instrument, or takes any sound for the singer.
     pub fn set_focus(&mut self, is_on: bool) {
         if std::mem::replace(&mut self.is_focused, is_on) && !is_on {
@@ -202,6 +206,11 @@ impl VoiceAnalysis {
     pub fn settled_frame(&self) -> PitchFrame {
         let frame = self.pitch.settled_frame_before(self.hindsight_seconds);
         PitchFrame { age_seconds: frame.age_seconds - self.hindsight_seconds, ..frame }
+    }
+
+    /// The same for `age_seconds` before the newest sample, with or without look-ahead.
+    pub fn settled_frame_at(&self, age_seconds: f32) -> PitchFrame {
+        self.pitch.settled_frame_at(age_seconds)
     }
 
     /// The pitch that is about to come. Live, nothing is known of it.

@@ -1,10 +1,12 @@
 //! The command line.
 
+mod arrange;
 mod audio;
+mod block_times;
+mod bounce;
 mod console;
 #[cfg(feature = "standalone")]
 pub mod live;
-mod midi;
 mod notes;
 mod parameter_page;
 mod params;
@@ -12,6 +14,7 @@ mod patch;
 mod presets;
 mod render;
 mod scala;
+mod sources;
 
 use std::ffi::OsString;
 use std::ops::RangeInclusive;
@@ -21,10 +24,9 @@ use std::process::ExitCode;
 use anyhow::{Result, bail, ensure};
 use clap::{CommandFactory, Parser};
 
-use crate::files;
+use crate::files::{self, cannot_read};
+use crate::performance::check_length;
 
-/// The longest file that is read or written.
-const MOST_HOURS: f64 = 24.0;
 /// The tempos that `--tempo` takes.
 const TEMPOS_BPM: RangeInclusive<f64> = 10.0..=1000.0;
 
@@ -34,6 +36,8 @@ const TEMPOS_BPM: RangeInclusive<f64> = 10.0..=1000.0;
 enum Command {
     /// Run a recording through the plugin's processor and write a WAV file
     Render(Box<render::Arguments>),
+    /// Find the notes, key and chords of a take, write parts for it, and save that as a song file
+    Arrange(Box<arrange::Arguments>),
     /// List the notes and chords in a recording, or write them as MIDI
     Notes(notes::Arguments),
     /// List the parameters with their values and ranges
@@ -60,6 +64,7 @@ pub fn main() -> ExitCode {
 pub fn run(words: impl IntoIterator<Item = OsString>) -> Result<()> {
     match Command::parse_from(words) {
         Command::Render(arguments) => render::run(&arguments),
+        Command::Arrange(arguments) => arrange::run(&arguments),
         Command::Notes(arguments) => notes::run(&arguments),
         Command::Params(arguments) => params::run(&arguments),
         Command::Presets(arguments) => presets::run(&arguments),
@@ -90,18 +95,8 @@ fn number_in(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String>
     }
 }
 
-fn cannot_read(path: &Path) -> String {
-    format!("cannot read {}", path.display())
-}
-
 fn cannot_write(path: &Path) -> String {
     format!("cannot write {}", path.display())
-}
-
-fn check_length(seconds: f64) -> Result<()> {
-    let hours = seconds / 3600.0;
-    ensure!(hours <= MOST_HOURS, "it lasts {hours:.1} hours, over the limit of {MOST_HOURS} hours");
-    Ok(())
 }
 
 /// Refuses an output that would replace another file in use, or whose name promises another kind.
@@ -110,11 +105,12 @@ fn check_output<'a>(
     kind: &str,
     files_in_use: impl IntoIterator<Item = Option<&'a Path>>,
 ) -> Result<()> {
-    const KINDS: [(&str, &[&str]); 5] = [
+    const KINDS: [(&str, &[&str]); 6] = [
         ("wav", &["wav", "wave", "bwf", "rf64"]),
         ("mid", &["mid", "midi", "rmi", "kar"]),
         ("csv", &["csv"]),
-        ("", &["aif", "aiff", "aifc", "caf", "flac", "mp3", "ogg", "opus", "m4a", "aac", "toml"]),
+        ("", &["aif", "aiff", "aifc", "caf", "flac", "mp3", "ogg", "opus", "m4a", "aac"]),
+        ("toml", &["toml"]),
         ("", &["oga", "mp4", "webm", "weba", "mka", "mkv"]),
     ];
     let refusal = cannot_write(output);

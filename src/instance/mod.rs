@@ -16,13 +16,13 @@ pub use state::View;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use crate::midi::{Event, Transport};
+use crate::midi::{Event, Metre, Transport};
 use crate::processor::link::{AudioLink, EditorLink, link_with};
 use crate::processor::stems::StemSink;
 use crate::processor::{Processor, Settings};
 use crate::recording::RecorderState;
 use crate::tuning::TuningFeed;
-use midi::{HOLDING_PEDALS, SentNotes, NoteId, NoteIds};
+use midi::{HOLDING_PEDALS, NoteId, NoteIds, SentNotes};
 
 /// With more events than this at one sample, the processor is given them before the audio.
 const MOST_WAITING_EVENTS: usize = 1024;
@@ -64,7 +64,7 @@ impl Instance {
     }
 
     fn new(tuning: TuningFeed, patch: Arc<Patch>) -> (Self, EditorLink) {
-        let (link, editor) = link_with(patch.tape.clone(), tuning);
+        let (link, editor) = link_with(patch.tape.clone(), patch.song.clone(), tuning);
         let instance = Self {
             settings: patch.settings(),
             patch,
@@ -122,6 +122,11 @@ impl Instance {
         });
     }
 
+    /// Says which beat that is.
+    pub fn set_metre(&mut self, metre: Metre) {
+        self.processor.iter_mut().for_each(|processor| processor.set_metre(metre));
+    }
+
     /// Takes an event at the next sample, with the ID of its note if the host gave one.
     pub fn handle(&mut self, id: NoteId, event: Event) {
         for event in self.note_ids.resolve(id, event) {
@@ -162,10 +167,13 @@ impl Instance {
     ) -> Result<(), Panicked> {
         let outcome = self.recovering(|this| {
             this.catch_up();
-            let Self { processor: Some(processor), sent_notes, is_fresh, .. } = this else { return };
+            let Self { processor: Some(processor), sent_notes, is_fresh, .. } = this else {
+                return;
+            };
             *is_fresh = false;
             sent_notes.send_overdue(&mut |event| send(0, event));
-            let send = &mut |offset, event| sent_notes.send(event, &mut |event| send(offset, event));
+            let send =
+                &mut |offset, event| sent_notes.send(event, &mut |event| send(offset, event));
             processor.process_block([left, right], sidechain, send, stems);
         });
         if outcome.is_err() || self.processor.is_none() {
@@ -188,6 +196,11 @@ impl Instance {
     /// Whether any note has sounded since the last reset.
     pub fn has_sounded(&self) -> bool {
         self.processor.as_ref().is_some_and(|processor| processor.notes().has_sounded())
+    }
+
+    /// For how long since the last reset the input has not been the song's take.
+    pub fn stale_seconds(&self) -> f64 {
+        self.processor.as_ref().map_or(0.0, |processor| processor.notes().stale_seconds())
     }
 
     /// Whether parts have sung since the last reset, but only muted ones or those that a solo silences.

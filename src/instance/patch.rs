@@ -10,10 +10,11 @@ use super::state::{State, View};
 use crate::params::{self, Param};
 use crate::processor::Settings;
 use crate::recording::Tape;
+use crate::song::SharedSong;
 use crate::sync::{audio_mutex, lock, try_lock};
 use crate::tuning::SharedTuning;
 
-/// The controls, the note recording, the tuning and the look of the window.
+/// The controls, the note recording, the song, the tuning and the look of the window.
 pub struct Patch {
     /// In the order of [`params::all`].
     controls: Box<[Control]>,
@@ -23,6 +24,7 @@ pub struct Patch {
     /// Held while many controls move, so that no block is played with half of a preset.
     loading: Mutex<()>,
     pub tape: Arc<Tape>,
+    pub song: Arc<SharedSong>,
     pub tuning: Arc<SharedTuning>,
     view: Mutex<View>,
     /// Why the last state was not loaded, until the user has been told.
@@ -44,6 +46,7 @@ impl Patch {
             moved,
             loading: audio_mutex(()),
             tape: Arc::default(),
+            song: Arc::default(),
             tuning: Arc::default(),
             view: Mutex::default(),
             refusal: Mutex::default(),
@@ -51,9 +54,9 @@ impl Patch {
         }
     }
 
-    /// Whether a take or a choice of tuning has made the project unsaved since the last call.
+    /// Whether a take, an edit of the song or a choice of tuning has made the project unsaved since the last call.
     pub fn take_dirty(&self) -> bool {
-        self.tape.take_dirty() | self.tuning.take_dirty()
+        self.tape.take_dirty() | self.song.take_dirty() | self.tuning.take_dirty()
     }
 
     /// Whether a control has moved or a state has been loaded since the last call.
@@ -109,12 +112,13 @@ impl Patch {
         true
     }
 
-    /// How everything stands now.
+    /// How everything stands now. What is being captured is in the song, as far as it has got.
     pub fn state(&self) -> State {
         State {
             travels: self.controls.iter().map(Control::travel).collect(),
             view: self.view().clone(),
             recording: self.tape.read(),
+            song: self.song.with_capture(&self.settings().brief(), &|_| {}),
             scala: (*self.tuning.files()).clone(),
         }
     }
@@ -126,6 +130,7 @@ impl Patch {
         drop(held);
         self.tuning.replace(state.scala);
         self.tape.replace(&state.recording);
+        self.song.replace(state.song);
         *self.view() = state.view;
     }
 

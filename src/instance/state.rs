@@ -5,6 +5,7 @@
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -12,17 +13,20 @@ use serde_json::Value;
 use crate::params::{self, Kind, Param};
 use crate::processor::Settings;
 use crate::recording::Recording;
+use crate::song::Song;
 use crate::tuning::ScalaFiles;
 
-/// Goes up when an older release would misread the state. The second adds the Scala files.
-const FORMAT: u32 = 2;
-/// A project without them is still saved in the first, so that older releases open it.
+/// The format goes up when an older release would misread the state. A project is saved in the first that
+/// holds all of it, so that older releases open as many as they can.
 const FIRST_FORMAT: u32 = 1;
+const SCALA_FORMAT: u32 = 2;
+const SONG_FORMAT: u32 = 3;
 
 const FORMAT_FIELD: &str = "format";
 const VIEW_FIELD: &str = "view";
 const RECORDING_FIELD: &str = "recording";
 const SCALA_FIELD: &str = "scala";
+const SONG_FIELD: &str = "song";
 
 /// What the editor remembers.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -53,6 +57,7 @@ pub struct State {
     pub travels: Vec<f32>,
     pub view: View,
     pub recording: Recording,
+    pub song: Arc<Song>,
     pub scala: ScalaFiles,
 }
 
@@ -115,9 +120,13 @@ impl State {
             (RECORDING_FIELD.into(), serde_json::to_string(&self.recording).unwrap_or_default()),
         ]);
         if !self.scala.is_empty() {
-            fields.insert(FORMAT_FIELD.into(), FORMAT.to_string());
+            fields.insert(FORMAT_FIELD.into(), SCALA_FORMAT.to_string());
             fields
                 .insert(SCALA_FIELD.into(), serde_json::to_string(&self.scala).unwrap_or_default());
+        }
+        if !self.song.is_empty() {
+            fields.insert(FORMAT_FIELD.into(), SONG_FORMAT.to_string());
+            fields.insert(SONG_FIELD.into(), self.song.to_toml());
         }
         let params = (params::all().zip(&self.travels))
             .map(|(param, &travel)| (param.id.into(), StoredValue::at(param, travel)))
@@ -130,22 +139,30 @@ impl State {
     pub fn read(bytes: &[u8]) -> Result<Self, Refusal> {
         let refusal = |reason| Refusal { reason, is_newer: false };
         let json: Value = serde_json::from_slice(bytes).map_err(|why| refusal(why.to_string()))?;
-        if is_newer(&json["fields"]) {
+        let song = json["fields"][SONG_FIELD].as_str().map(Song::from_toml).transpose();
+        if is_newer(&json["fields"]) || song.as_ref().is_err_and(|error| error.is_newer) {
             return Err(Refusal { reason: "they need a newer Descant".into(), is_newer: true });
         }
+        let song = song.map_err(|why| refusal(format!("the song cannot be read ({why})")))?;
         let stored = Stored::deserialize(json).map_err(|why| why.to_string());
-        stored.and_then(Self::checked).map_err(refusal)
+        stored.and_then(|stored| Self::checked(stored, song)).map_err(refusal)
     }
 
-    fn checked(Stored { params: values, fields, .. }: Stored) -> Result<Self, String> {
+    fn checked(
+        Stored { params: values, fields, .. }: Stored,
+        song: Option<Song>,
+    ) -> Result<Self, String> {
         let damaged = |part: &str| format!("`{part}` is damaged");
         let field = |name| fields.get(name).ok_or_else(|| damaged(name));
         let scala = match field(FORMAT_FIELD)?.parse::<u32>() {
             Ok(FIRST_FORMAT) => ScalaFiles::default(),
-            Ok(FORMAT) => serde_json::from_str(field(SCALA_FIELD)?)
+            Ok(SONG_FORMAT) if song.is_none() => return Err(damaged(SONG_FIELD)),
+            Ok(SONG_FORMAT) if !fields.contains_key(SCALA_FIELD) => ScalaFiles::default(),
+            Ok(SCALA_FORMAT | SONG_FORMAT) => serde_json::from_str(field(SCALA_FIELD)?)
                 .map_err(|why| format!("the tuning cannot be read ({why})"))?,
             _ => return Err(damaged(FORMAT_FIELD)),
         };
+        let song = Arc::new(song.unwrap_or_default());
         let mut view: View =
             serde_json::from_str(field(VIEW_FIELD)?).map_err(|_| damaged(VIEW_FIELD))?;
         view.scale = view.scale.clamp(*View::SCALES.start(), *View::SCALES.end());
@@ -158,7 +175,7 @@ impl State {
             };
             params::all().map(travel).collect::<Result<_, _>>()
         };
-        let state = Self { travels: travels(&Settings::default())?, view, recording, scala };
+        let state = Self { travels: travels(&Settings::default())?, view, recording, song, scala };
         Ok(Self { travels: travels(&state.settings().implied())?, ..state })
     }
 
@@ -173,14 +190,14 @@ impl State {
 
     /// Whether the two differ in no more than the look of the window.
     pub fn sounds_like(&self, other: &Self) -> bool {
-        (&self.travels, &self.recording, &self.scala)
-            == (&other.travels, &other.recording, &other.scala)
+        (&self.travels, &self.recording, &self.song, &self.scala)
+            == (&other.travels, &other.recording, &other.song, &other.scala)
     }
 }
 
 /// Looks at the versions alone, since a newer release may have changed all the rest.
 fn is_newer(fields: &Value) -> bool {
     let field = |name| serde_json::from_str(fields[name].as_str()?).ok();
-    field(FORMAT_FIELD).is_some_and(|format: Value| format.as_u64() > Some(FORMAT.into()))
+    field(FORMAT_FIELD).is_some_and(|format: Value| format.as_u64() > Some(SONG_FORMAT.into()))
         || field(RECORDING_FIELD).is_some_and(|recording| Recording::is_newer(&recording))
 }

@@ -138,15 +138,16 @@ impl Lead {
         }
     }
 
-    /// Starts a tick, in which the singer is to be heard at `tuned_hz`, if at another pitch than sung.
+    /// Starts a tick, in which the singer is to be heard at `tuned_hz`, if at another pitch than sung,
+    /// and for no more than `seconds_left` if that is known.
     pub fn tick(
         &mut self,
         controls: LeadControls,
         analysis: &VoiceAnalysis,
-        tuned_hz: Option<f32>,
+        (tuned_hz, seconds_left): (Option<f32>, Option<f32>),
     ) {
         let sung_hz = analysis.frame().hz;
-        self.retuner.tick(sung_hz, tuned_hz.filter(|_| !controls.bypass));
+        self.retuner.tick(sung_hz, tuned_hz.filter(|_| !controls.bypass), seconds_left);
         if !self.shifter.is_awake() && controls.stand_in().is_some() {
             self.widener.reset();
             self.dry_delays[1].iter_mut().for_each(Delay::reset);

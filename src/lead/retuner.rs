@@ -19,6 +19,11 @@ const SEARCH_STEPS: i32 = 6;
 /// The voice must be without a pitch for this long before it goes back to the plain latency.
 const RETURN_SECONDS: f32 = 0.02;
 
+/// A correction that ends in mid-phrase spends this long in getting back to the plain latency, at no more
+/// than this change of speed, since a splice there would not be in step.
+const LANDING_SECONDS: f32 = 0.07;
+const LANDING_DRIFT: f32 = 0.03;
+
 /// Where the delays are read, in samples beyond their plain length.
 #[derive(Clone, Copy, Default)]
 struct Heads {
@@ -110,15 +115,27 @@ impl Retuner {
         if self.heads.is_plain() { 0.0 } else { self.reach[1] / self.sample_rate }
     }
 
-    /// Starts a tick, in which the singer is at `sung_hz` and should be heard at `wanted_hz`.
-    pub fn tick(&mut self, sung_hz: Option<f32>, wanted_hz: Option<f32>) {
+    /// Starts a tick, in which the singer is at `sung_hz` and should be heard at `wanted_hz`, for
+    /// `seconds_left` if that is known.
+    pub fn tick(
+        &mut self,
+        sung_hz: Option<f32>,
+        wanted_hz: Option<f32>,
+        seconds_left: Option<f32>,
+    ) {
         let Self { heads, sample_rate, reach, .. } = self;
         heads.tick_offset = 0;
         heads.lags =
             heads.lags.map(|lag| (lag + heads.drift * TICK as f32).clamp(reach[0], reach[1]));
         let splice_samples = SPLICE_SECONDS * *sample_rate;
         let lag = heads.lags[0];
-        let new_lag = if let (Some(sung_hz), Some(wanted_hz)) = (sung_hz, wanted_hz) {
+        let landing = seconds_left
+            .filter(|&seconds| seconds < LANDING_SECONDS && sung_hz.and(wanted_hz).is_some());
+        let new_lag = if let Some(seconds) = landing {
+            heads.drift = (-lag / (seconds * *sample_rate).max(TICK as f32))
+                .clamp(-LANDING_DRIFT, LANDING_DRIFT);
+            lag
+        } else if let (Some(sung_hz), Some(wanted_hz)) = (sung_hz, wanted_hz) {
             heads.ticks_without_pitch = 0;
             heads.drift = 1.0 - (wanted_hz / sung_hz).clamp(1.0 / WIDEST_RATIO, WIDEST_RATIO);
             // A jump lasts longer than the drift of a splice, so that one is done before the next is due.

@@ -98,6 +98,8 @@ pub enum Command {
     Stop,
     /// The recording plays from its start.
     Replay,
+    /// A part sings a key for a moment, so that a note which is being edited is heard.
+    Audition { part: usize, key: u8 },
 }
 
 /// One key on one channel, both in range.

@@ -4,6 +4,7 @@ mod event;
 mod expression;
 mod keyboard;
 mod note_set;
+mod playhead;
 mod queue;
 mod sender;
 mod settings;
@@ -12,6 +13,7 @@ pub use event::{CHANNELS, Change, Command, Event, Note, PLAIN_VELOCITY, Scope, T
 pub use expression::{Expression, Expressions};
 pub use keyboard::Keyboard;
 pub use note_set::NoteSet;
+pub use playhead::{LONGEST_SONG_SECONDS, Metre, Playhead};
 pub use queue::EventQueue;
 pub use sender::{MidiOut, MidiSender};
 pub use settings::MidiSettings;

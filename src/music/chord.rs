@@ -1,6 +1,7 @@
 //! Names a chord by matching its pitch classes against a table of shapes.
 
 use std::fmt;
+use std::str::FromStr;
 
 use super::{KeySet, PitchClass};
 use crate::choice::Choice;
@@ -55,6 +56,21 @@ const SHAPES: &[(&str, u16)] = &[
     ("5", shape(&[0, 7])),
 ];
 
+/// Other ways to write the start of a suffix.
+const ALIASES: [(&str, &str); 11] = [
+    ("major", ""),
+    ("minor", "m"),
+    ("min", "m"),
+    ("-", "m"),
+    ("Maj", "maj"),
+    ("M", "maj"),
+    ("Δ", "maj"),
+    ("°", "dim"),
+    ("o", "dim"),
+    ("+", "aug"),
+    ("ø", "m7b5"),
+];
+
 /// Roots as chord charts usually spell them, for chords with a major and with a minor third.
 pub(super) const MAJOR_ROOTS: [&str; 12] =
     ["C", "Db", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B"];
@@ -97,6 +113,34 @@ impl Chord {
         best.map(|(_, chord)| chord)
     }
 
+    /// The chord that these keys make or else suggest: the triad with most of them, and if possible one of
+    /// the `scale`'s. It keeps all its notes when it is written and read again.
+    pub fn suggested_by(keys: KeySet, scale: KeySet) -> Option<Self> {
+        let bass = PitchClass::of(keys.lowest()?);
+        let triads = PitchClass::ALL
+            .iter()
+            .flat_map(|&root| [false, true].map(|is_minor| Self::triad(root, is_minor)));
+        let fit = |triad: &Self| {
+            let shared = |other: KeySet| (triad.tones().classes() & other.classes()).count_ones();
+            (shared(keys), shared(scale), triad.root == bass)
+        };
+        Self::of(keys).or_else(|| triads.max_by_key(fit))?.to_string().parse().ok()
+    }
+
+    pub fn triad(root: PitchClass, is_minor: bool) -> Self {
+        Self { root, bass: root, shape: is_minor.into() }
+    }
+
+    /// Its notes, in every octave. A bass that is a stranger to it is not among them.
+    pub fn tones(self) -> KeySet {
+        let notes = u32::from(SHAPES[usize::from(self.shape)].1) << self.root.index();
+        KeySet::in_every_octave((notes | notes >> 12) as u16 & 0xFFF)
+    }
+
+    pub fn bass(self) -> PitchClass {
+        self.bass
+    }
+
     pub fn root(self) -> PitchClass {
         self.root
     }
@@ -112,6 +156,41 @@ impl Chord {
             11 if plain.len() > 1 => format!("{letter}b"),
             _ => plain.to_owned(),
         }
+    }
+}
+
+impl FromStr for Chord {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        let read = || {
+            let (root, rest) = PitchClass::read_from(name.trim())?;
+            let slash = rest.rsplit_once('/').and_then(|(suffix, bass)| {
+                PitchClass::read_from(bass.trim())
+                    .filter(|it| it.1.is_empty())
+                    .map(|it| (suffix, it.0))
+            });
+            let (suffix, bass) = slash.unwrap_or((rest, root));
+            let suffix = suffix.trim().replace('♭', "b").replace('♯', "#");
+            let alias = ALIASES
+                .iter()
+                .find_map(|(other, own)| Some(format!("{own}{}", suffix.strip_prefix(other)?)));
+            let suffix = alias.unwrap_or(suffix);
+            let suffix = match &*suffix {
+                "maj" => "",
+                "sus" => "sus4",
+                "7sus" => "7sus4",
+                "m7b57" => "m7b5",
+                other => other,
+            };
+            let shape = SHAPES.iter().position(|&(known, _)| known == suffix)? as u8;
+            Some(Self { root, bass, shape })
+        };
+        read().ok_or_else(|| {
+            format!(
+                "`{name}` is no chord that Descant knows; write it like C, F#m7, Bbsus4 or D/F#"
+            )
+        })
     }
 }
 
@@ -162,6 +241,40 @@ mod tests {
         assert_eq!(name(&[56, 60, 65]), "Fm/Ab");
         assert_eq!(name(&[46, 60, 64, 67]), "C7/Bb");
         assert_eq!(name(&[60, 64, 69]), "Am/C");
+    }
+
+    #[test]
+    fn every_name_is_read_back_and_so_are_other_spellings() {
+        for (suffix, _) in SHAPES {
+            for name in [format!("Eb{suffix}"), format!("D{suffix}/A")] {
+                assert_eq!(name.parse::<Chord>().unwrap().to_string(), name);
+            }
+        }
+        let read = |name: &str| name.parse::<Chord>().map(|chord| chord.to_string());
+        for (written, name) in [
+            ("bb", "Bb"),
+            ("a min7", "Am7"),
+            ("F♯-", "F#m"),
+            ("CM7", "Cmaj7"),
+            ("Gsus", "Gsus4"),
+            ("Bø7", "Bm7b5"),
+        ] {
+            assert_eq!(read(written).unwrap(), name);
+        }
+        for name in ["", "H", "C/", "Cm/X", "C77", ".", "é"] {
+            assert!(read(name).unwrap_err().contains("no chord"), "{name}");
+        }
+    }
+
+    #[test]
+    fn a_bass_note_or_a_third_suggests_the_triad_of_the_scale() {
+        let white = crate::music::Tonality::default().keys();
+        for (keys, name) in
+            [(&[45][..], "Am"), (&[48, 52], "C"), (&[52, 56], "E"), (&[43, 47, 50, 53], "G7")]
+        {
+            let chord = Chord::suggested_by(keys.iter().copied().collect(), white);
+            assert_eq!(chord.unwrap().to_string(), name);
+        }
     }
 
     #[test]

@@ -17,7 +17,7 @@ pub use key_set::KeySet;
 pub use names::{KeyName, PitchClass};
 pub use scale::{CustomScale, Interval, Scale, Tonality};
 pub use tuning::{Tuning, TuningTable};
-pub use voice_type::{VOICE_TYPES, VoiceType};
+pub use voice_type::{VOICE_TYPES, VoiceType, Vowel};
 
 /// The frequency of a MIDI key, whole or not, when A4 is `reference_hz`.
 pub fn key_to_hz(key: f32, reference_hz: f32) -> f32 {

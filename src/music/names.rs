@@ -27,6 +27,18 @@ impl PitchClass {
     pub fn of(key: u8) -> Self {
         Self::ALL[usize::from(key % 12)]
     }
+
+    /// The note that `text` begins with, such as `F#` or `bb`, and the rest of it.
+    pub fn read_from(text: &str) -> Option<(Self, &str)> {
+        let mut letters = text.chars();
+        let natural = "C.D.EF.G.A.B"
+            .find(letters.next().filter(char::is_ascii_alphabetic)?.to_ascii_uppercase())?;
+        let rest = letters.as_str();
+        let (semitones, rest) = (rest.strip_prefix(['#', '♯']).map(|rest| (1, rest)))
+            .or(rest.strip_prefix(['b', '♭']).map(|rest| (11, rest)))
+            .unwrap_or((0, rest));
+        Some((Self::of(natural as u8 + semitones), rest))
+    }
 }
 
 /// Shows a MIDI key in scientific pitch notation: 60 is `C4`.

@@ -1,7 +1,8 @@
 //! Chooses the notes of up to four parts against a melody note and a chord, by the rules of four-part writing.
 //!
 //! Each broken rule has a cost, in the unit of a semitone's distance from the part's interval, and the
-//! cheapest of all combinations is sung. Only the parts' own last notes are remembered.
+//! cheapest of all combinations is sung. Live, only the parts' own last notes are remembered. A whole phrase
+//! is written from each note's [options](Situation::options) and the [cost of moving](moving_cost).
 
 use super::{ChordScale, Interval, KeySet, fits_a_triad};
 
@@ -29,6 +30,10 @@ const UNISON: f32 = 8.0;
 const OCTAVE: f32 = 1.5;
 const SEMITONE: f32 = 6.0;
 const TONE: f32 = 1.5;
+/// Two parts that move in fifths or octaves, unless their intervals ask for it.
+const PARALLELS: f32 = 2.0;
+/// So many combinations are kept for each note of a phrase.
+const OPTIONS: usize = 16;
 
 /// What the parts are to go with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,11 +56,34 @@ impl Situation {
     /// The best keys after the `last`. With `melody_stays`, parts move only if they must.
     pub fn resolve(&self, last: Keys, melody_stays: bool) -> Keys {
         let candidates: [_; LINES] = std::array::from_fn(|line| {
-            self.candidates(self.intervals[line], last[line], melody_stays)
+            self.candidates(self.intervals[line], last[line], melody_stays, KeySet::ALL)
         });
         let mut best = ([None; LINES], f32::INFINITY);
         self.search(&candidates, [None; LINES], 0, 0.0, &mut best);
         best.0
+    }
+
+    /// The cheapest combinations in which each part keeps to its range, with their costs. It allocates.
+    pub fn options(&self, ranges: [KeySet; LINES]) -> Vec<(Keys, f32)> {
+        let mut options = vec![([None; LINES], 0.0)];
+        for (line, range) in ranges.into_iter().enumerate() {
+            let candidates = self.candidates(self.intervals[line], None, false, range);
+            let extended = options.iter().flat_map(|&(mut keys, cost): &(Keys, f32)| {
+                candidates.iter().filter(|it| it.cost.is_finite()).map(move |candidate| {
+                    keys[line] = candidate.key;
+                    (keys, cost + candidate.cost + self.cost_against_earlier(keys, line))
+                })
+            });
+            options = extended.collect();
+        }
+        options.sort_by(|a, b| a.1.total_cmp(&b.1));
+        options.truncate(OPTIONS);
+        options
+    }
+
+    fn cost_against_earlier(&self, keys: Keys, line: usize) -> f32 {
+        let part = |line: usize| Some((keys[line]?, self.intervals[line]));
+        (0..line).filter_map(|other| Some(pair_cost(part(line)?, part(other)?))).sum()
     }
 
     /// Tries every candidate of the parts from `line` on, after the `keys` so far.
@@ -75,9 +103,7 @@ impl Situation {
         }
         for candidate in &candidates[line] {
             keys[line] = candidate.key;
-            let part = |line: usize| Some((keys[line]?, self.intervals[line]));
-            let pairs = (0..line).filter_map(|other| Some(pair_cost(part(line)?, part(other)?)));
-            let cost = cost + candidate.cost + pairs.sum::<f32>();
+            let cost = cost + candidate.cost + self.cost_against_earlier(keys, line);
             self.search(candidates, keys, line + 1, cost, best);
         }
     }
@@ -88,23 +114,23 @@ impl Situation {
         interval: Interval,
         last: Option<u8>,
         melody_stays: bool,
+        range: KeySet,
     ) -> [Candidate; CANDIDATES] {
         let mut cheapest = [Candidate { key: None, cost: f32::INFINITY }; CANDIDATES];
         let parallel = self.chord.key_at(self.melody, interval);
         let Some(parallel) = parallel.filter(|_| !interval.doubles()) else {
-            cheapest[0] = Candidate { key: parallel, cost: 0.0 };
+            cheapest[0] = Candidate { key: parallel.map(|key| folded_into(range, key)), cost: 0.0 };
             return cheapest;
         };
-        let near = self.chord.scale.below(parallel + REACH_SEMITONES + 1)
-            - self.chord.scale.below(parallel.saturating_sub(REACH_SEMITONES));
-        for key in near.iter() {
-            let moved = f32::from(last.map_or(0, |last| last.abs_diff(key)).min(7));
+        let middle = range.nearest(parallel.into()).unwrap_or(parallel);
+        let near = range.below(middle + REACH_SEMITONES + 1)
+            - range.below(middle.saturating_sub(REACH_SEMITONES));
+        for key in if near.len() == 1 { near } else { near & self.chord.scale }.iter() {
             let aim = f32::from(self.melody) + interval.usual_semitones();
             let cost = (f32::from(key) - aim).abs()
                 + self.harmonic_cost(key, parallel)
                 + pair_cost((key, interval), (self.melody, Interval::Unison))
-                + STEP * moved
-                + if melody_stays && moved > 0.0 { NEEDLESS_MOVE } else { 0.0 };
+                + last.map_or(0.0, |last| step_cost(last, key, melody_stays));
             let mut candidate = Candidate { key: Some(key), cost };
             for place in &mut cheapest {
                 if candidate.cost < place.cost {
@@ -132,6 +158,34 @@ impl Situation {
             Some(_) => NOT_A_CHORD_TONE,
         }
     }
+}
+
+/// The key of the `range` that has the pitch class of this one and is nearest to it, or else the nearest of all.
+fn folded_into(range: KeySet, key: u8) -> u8 {
+    let octaves = range & KeySet::in_every_octave(1 << (key % 12));
+    octaves.nearest(key.into()).or(range.nearest(key.into())).unwrap_or(key)
+}
+
+fn step_cost(from: u8, to: u8, melody_stays: bool) -> f32 {
+    STEP * f32::from(from.abs_diff(to).min(7))
+        + f32::from(melody_stays && from != to) * NEEDLESS_MOVE
+}
+
+/// What it costs for parts with these `intervals` to go from some keys to others.
+pub fn moving_cost(from: Keys, to: Keys, intervals: [Interval; LINES], melody_stays: bool) -> f32 {
+    let moves = |line: usize| from[line].zip(to[line]);
+    let are_parallel = |line: usize, other: usize| {
+        let ((a, b), (c, d)) = (moves(line)?, moves(other)?);
+        let is_meant =
+            matches!((intervals[line] as i32 - intervals[other] as i32).abs() % 7, 0 | 4);
+        let is_perfect = matches!(b.abs_diff(d) % 12, 0 | 7);
+        (a != b && a + d == b + c && is_perfect && !is_meant).then_some(PARALLELS)
+    };
+    let of_line = |line: usize| {
+        moves(line).map_or(0.0, |(from, to)| step_cost(from, to, melody_stays))
+            + (0..line).filter_map(|other| are_parallel(line, other)).sum::<f32>()
+    };
+    (0..LINES).map(of_line).sum()
 }
 
 /// The cost of two keys together, each with the interval that it stands for.

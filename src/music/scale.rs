@@ -113,6 +113,12 @@ impl Interval {
         (self != Self::Off).then(|| self as i32 - Self::Unison as i32)
     }
 
+    /// The same interval so many `octaves` higher, if there is one so wide.
+    pub fn moved_by_octaves(self, octaves: i32) -> Option<Self> {
+        let place = Self::Unison as i32 + self.steps()? + 7 * octaves;
+        Self::ALL.get(usize::try_from(place).ok()?).copied().filter(|&it| it != Self::Off)
+    }
+
     /// Whether it is a unison or whole octaves.
     pub fn doubles(self) -> bool {
         self.steps().is_some_and(|steps| steps % 7 == 0)

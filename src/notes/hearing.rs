@@ -2,7 +2,7 @@
 
 use super::lead_tuner::LeadTuner;
 use super::settings::{Guide, NoteSettings, Placement, RecordFrom, Source, Tune};
-use super::sources::{GuideChord, HeardChord, LeadPitch, ScaleHarmony, TrackedNotes};
+use super::sources::{GuideChord, HeardChord, LeadPitch, ScaleHarmony, SongHarmony, TrackedNotes};
 use super::temperament::Temperament;
 use crate::analysis::listener::{HeardFrame, HeardPitch};
 use crate::analysis::pitch::{PitchCurve, PitchFrame};
@@ -10,6 +10,7 @@ use crate::dsp::{Smoother, TICK};
 use crate::melody::{Contour, Inflection, Intonation, SungKey, Vibrato};
 use crate::midi::MidiOut;
 use crate::music::{ChordScale, KeySet};
+use crate::song::SongCue;
 use crate::voices::Movement;
 
 /// Which analyses are needed.
@@ -28,12 +29,12 @@ pub struct Needs {
 }
 
 impl Needs {
-    /// What `source` and the settings need, with the recorder `taking` or not.
-    pub fn new(settings: &NoteSettings, source: Source, taking: bool) -> Self {
+    /// What `source` and the settings need, with the recorder `taking` or not, and the song `capturing` or not.
+    pub fn new(settings: &NoteSettings, source: Source, taking: bool, capturing: bool) -> Self {
         let wanted =
             |out, from| settings.midi_out == out || (taking && settings.record_from == from);
         let guide = if source == Source::Scale { settings.guide } else { Guide::Off };
-        let chord = source == Source::Sidechain || guide == Guide::Sidechain;
+        let chord = source == Source::Sidechain || guide == Guide::Sidechain || capturing;
         Self {
             key: settings.finds_key(),
             heard_notes: chord || wanted(MidiOut::Heard, RecordFrom::Heard),
@@ -74,15 +75,19 @@ pub struct Frames<'a> {
     pub upcoming: &'a PitchCurve,
     /// The surer pitch that is a little older, if sung notes are needed.
     pub settled: Option<PitchFrame>,
+    /// The sure pitch of so many seconds ago.
+    pub earlier: &'a dyn Fn(f32) -> PitchFrame,
     pub heard: Option<&'a HeardFrame>,
 }
 
 /// The keys that matter to a tick.
 #[derive(Clone, Copy)]
-pub struct Keys {
+pub struct Keys<'a> {
     /// Those that MIDI holds, and those that `tune=keys` pulls to.
     pub played: KeySet,
     pub tuned_to: KeySet,
+    /// What the song has, if it is in charge.
+    pub song: Option<&'a SongCue>,
 }
 
 /// The notes of the singer and the instrument, and what follows from them.
@@ -92,6 +97,7 @@ pub struct Hearing {
     pub chord: HeardChord,
     pub guide: GuideChord,
     pub harmony: ScaleHarmony,
+    pub song: SongHarmony,
     pub lead: LeadTuner,
     /// The sung key within the scale. The harmony and the tuned lead share it, and so agree.
     in_scale: SungKey,
@@ -116,6 +122,7 @@ impl Hearing {
             chord: HeardChord::new(),
             guide: GuideChord::default(),
             harmony: ScaleHarmony::new(),
+            song: SongHarmony::default(),
             lead: LeadTuner::default(),
             in_scale: SungKey::default(),
             intonation: Intonation::new(),
@@ -180,25 +187,48 @@ impl Hearing {
         } else {
             self.chord.clear();
         }
-        match needs.tune {
-            Tune::Off => self.lead = LeadTuner::default(),
-            Tune::Scale => {
+        match (keys.song.filter(|cue| LeadTuner::follows_song(settings, cue)), needs.tune) {
+            (Some(cue), _) => self.lead.repair(settings, cue, pitch, temperament, seconds),
+            (None, Tune::Off) => self.lead = LeadTuner::default(),
+            (None, Tune::Scale) => {
                 self.lead.follow(settings, contour, &self.in_scale, scale, temperament, seconds)
             }
-            Tune::Keys => {
+            (None, Tune::Keys) => {
                 self.lead.follow(settings, contour, &self.in_chord, chord, temperament, seconds)
             }
         }
         // The voices move as the lead is heard to, so a hard-tuned lead gets a straight harmony.
-        let lead = contour.moved_by(self.lead.shift_semitones(settings));
+        let shift = self.lead.shift_semitones();
+        let lead = contour.moved_by(shift);
         let expression = self.smooth_expression(settings.voices.expression);
-        let vibrato = self.vibrato.follow(lead.pitch.filter(|_| needs.vibrato));
+        let known = keys.song.map(|cue| match self.lead.is_flattening() {
+            true => lead.pitch,
+            false => cue.pitch.map(|pitch| pitch + shift),
+        });
+        let vibrato = self.vibrato.follow(known.unwrap_or(lead.pitch).filter(|_| needs.vibrato));
+        let heard = LeadPitch {
+            pitch: lead.pitch,
+            vibrato,
+            detune: temperament.lead_semitones(),
+            expression,
+        };
         if needs.harmony {
-            let detune = temperament.lead_semitones();
-            let lead = LeadPitch { pitch: lead.pitch, vibrato, detune, expression };
-            self.harmony.follow(settings, &self.in_scale, guide, lead, seconds);
+            self.harmony.follow(settings, &self.in_scale, guide, heard, seconds);
         } else {
             self.harmony.clear();
+        }
+        match keys.song.zip(known) {
+            Some((cue, pitch)) => {
+                let centre_shift = self.lead.centre_shift_semitones();
+                self.song.follow(
+                    settings,
+                    cue,
+                    LeadPitch { pitch, ..heard },
+                    centre_shift,
+                    seconds,
+                );
+            }
+            None => self.song = SongHarmony::default(),
         }
 
         let inflection =

@@ -1,13 +1,15 @@
 //! Works out the pitch that the lead is corrected to.
 //!
 //! The distance from the singer to the meant key is low-passed and added back. A slow filter
-//! centres the note and keeps its vibrato; with none, the pitch is the key itself.
+//! centres the note and keeps its vibrato; with none, the pitch is the key itself. The song knows each
+//! note's centre beforehand, so it moves the whole note by one amount.
 
-use super::settings::NoteSettings;
+use super::settings::{NoteSettings, Tune};
 use super::temperament::Temperament;
 use crate::dsp::{flush, one_pole_step};
 use crate::melody::{Contour, SungKey};
 use crate::music::{KeySet, key_to_hz};
+use crate::song::SongCue;
 
 /// When another key is nearer by this much, the singer is in mid-leap and is not held back.
 const LEAP_SEMITONES: f32 = 2.5;
@@ -32,11 +34,18 @@ const FORESIGHT_SECONDS: f32 = 0.08;
 /// The time constant with which a correction that does harm is given up.
 const RETREAT_SECONDS: f32 = 0.008;
 
+/// The time constant with which the song's correction goes from one note's to the next's.
+const REPAIR_SECONDS: f32 = 0.012;
+
 /// The correction of the lead.
 #[derive(Clone, Copy, Default)]
 pub struct LeadTuner {
     correction_semitones: f32,
+    shift_semitones: f32,
     hz: Option<f32>,
+    seconds_left: Option<f32>,
+    /// While a note of the song is held flat on its key: how far that moves its centre.
+    flattened_semitones: Option<f32>,
     mean: f32,
     centre: f32,
     /// The key that is meant, and for how long it has been.
@@ -51,8 +60,65 @@ impl LeadTuner {
     }
 
     /// How far the lead is moved from the sung pitch.
-    pub fn shift_semitones(&self, settings: &NoteSettings) -> f32 {
-        settings.lead.amount * self.correction_semitones
+    pub fn shift_semitones(&self) -> f32 {
+        self.shift_semitones
+    }
+
+    /// The same for the centre of the song's present note.
+    pub fn centre_shift_semitones(&self) -> f32 {
+        self.flattened_semitones.unwrap_or(self.shift_semitones)
+    }
+
+    /// Whether it takes the movement out of that note.
+    pub fn is_flattening(&self) -> bool {
+        self.flattened_semitones.is_some()
+    }
+
+    /// How soon the correction ends in mid-phrase, if it is known to.
+    pub fn seconds_left(&self) -> Option<f32> {
+        self.seconds_left
+    }
+
+    /// Whether it is for the song to say how the lead is corrected.
+    pub fn follows_song(settings: &NoteSettings, cue: &SongCue) -> bool {
+        match cue.lead.filter(|note| note.centre.is_some()) {
+            Some(note) => note.is_tuned || settings.lead.tune == Tune::Scale,
+            None => false,
+        }
+    }
+
+    /// Moves the song's present note onto its key, with the singer at `pitch`.
+    pub fn repair(
+        &mut self,
+        settings: &NoteSettings,
+        cue: &SongCue,
+        pitch: Option<f32>,
+        temperament: &Temperament,
+        seconds: f32,
+    ) {
+        let Some((note, centre)) = cue.lead.and_then(|note| Some((note, note.centre?))) else {
+            return;
+        };
+        let (key, amount) =
+            if note.is_tuned { (note.key, 1.0) } else { (note.scale_key, settings.lead.amount) };
+        let target = temperament.lead_pitch(settings, key, centre - cue.tuning_semitones)
+            + cue.tuning_semitones;
+        let is_hard = settings.lead.tune == Tune::Scale && settings.lead.speed_ms < HARD_SPEED_MS;
+        let (from, time) = match pitch {
+            Some(pitch) if is_hard => (pitch, settings.lead.speed_ms / 1e3),
+            Some(_) => (centre, REPAIR_SECONDS),
+            None => (centre, 0.0),
+        };
+        let goal = amount * (target - from);
+        let kept = 1.0 - one_pole_step(time, seconds.recip());
+        let shift_semitones = goal + flush((self.shift_semitones - goal) * kept);
+        *self = Self {
+            shift_semitones,
+            hz: Some(key_to_hz(pitch.unwrap_or(centre) + shift_semitones, settings.reference_hz)),
+            seconds_left: note.seconds_to_untuned.filter(|_| settings.lead.tune == Tune::Off),
+            flattened_semitones: is_hard.then_some(amount * (target - centre)),
+            ..Self::default()
+        };
     }
 
     /// Takes the singer's pitch in semitones, and the key that it means among the `allowed`.
@@ -65,10 +131,12 @@ impl LeadTuner {
         temperament: &Temperament,
         seconds: f32,
     ) {
+        (self.seconds_left, self.flattened_semitones) = (None, None);
         let Some(pitch) = contour.pitch else {
             self.key = None;
             let kept = (1.0 - seconds / FORGET_SECONDS).max(0.0);
             self.correction_semitones = flush(self.correction_semitones * kept);
+            self.shift_semitones = settings.lead.amount * self.correction_semitones;
             self.hz.get_or_insert(settings.reference_hz);
             return;
         };
@@ -94,8 +162,8 @@ impl LeadTuner {
             self.correction_semitones =
                 flush(error + (self.correction_semitones - error) * (1.0 - step));
         }
-        let corrected = pitch + self.shift_semitones(settings);
-        self.hz = Some(key_to_hz(corrected, settings.reference_hz));
+        self.shift_semitones = settings.lead.amount * self.correction_semitones;
+        self.hz = Some(key_to_hz(pitch + self.shift_semitones, settings.reference_hz));
     }
 
     /// What the correction should shrink to, if as it stands it would take the singer further from the note.

@@ -7,6 +7,7 @@ mod key_in_force;
 mod lead_tuner;
 mod router;
 mod settings;
+mod song_link;
 mod sources;
 mod status;
 mod temperament;
@@ -16,18 +17,23 @@ mod tests;
 use std::sync::Arc;
 
 pub use settings::{Guide, LeadSettings, NoteSettings, Source, Tune, Voicing};
+pub use song_link::SongStatus;
 pub use status::Silence;
 
 use crate::analysis::listener::HeardFrame;
 use crate::analysis::voice::VoiceAnalysis;
 use crate::dsp::TICK;
-use crate::midi::{Command, Event, EventQueue, Keyboard, MidiOut, MidiSender, NoteSet, Transport};
+use crate::midi::{
+    Command, Event, EventQueue, Keyboard, Metre, MidiOut, MidiSender, NoteSet, Transport,
+};
 use crate::music::{KeySet, Tonality, TuningTable};
 use crate::recording::{Deck, Tape};
+use crate::song::SharedSong;
 use crate::voices::{VoicePool, Voices};
 use hearing::{Frames, Hearing, Keys, Needs};
 use key_in_force::KeyInForce;
 use router::Router;
+use song_link::SongLink;
 use temperament::{Chord, Temperament};
 
 /// Turns MIDI and what is heard into voices.
@@ -43,6 +49,7 @@ pub struct Notes {
     hearing: Hearing,
     key: KeyInForce,
     temperament: Temperament,
+    song: SongLink,
     router: Router,
     /// The voices' notes, while they are sent as MIDI.
     harmony: NoteSet,
@@ -51,7 +58,12 @@ pub struct Notes {
 
 impl Notes {
     /// No notes. Those that come are held back by `delay_samples`, to line up with the voice.
-    pub fn new(sample_rate: f32, delay_samples: usize, tape: Arc<Tape>) -> Self {
+    pub fn new(
+        sample_rate: f32,
+        delay_samples: usize,
+        tape: Arc<Tape>,
+        song: Arc<SharedSong>,
+    ) -> Self {
         let pool = VoicePool::new(&NoteSettings::default().of_pool(), sample_rate);
         Self {
             sample_rate,
@@ -63,6 +75,7 @@ impl Notes {
             hearing: Hearing::new(sample_rate),
             key: KeyInForce::default(),
             temperament: Temperament::EQUAL,
+            song: SongLink::new(sample_rate, song),
             router: Router::new(pool, Deck::new(sample_rate, delay_samples, tape)),
             harmony: NoteSet::EMPTY,
             sender: MidiSender::default(),
@@ -77,6 +90,7 @@ impl Notes {
         self.hearing = Hearing::new(self.sample_rate);
         self.key = KeyInForce::default();
         self.temperament.forget_chords();
+        self.song.reset();
         self.router.reset(settings, VoicePool::new(&settings.of_pool(), self.sample_rate));
         self.sender.reset();
     }
@@ -111,12 +125,19 @@ impl Notes {
             Command::Record => self.router.record(),
             Command::Stop => self.router.deck.stop(),
             Command::Replay => self.router.deck.replay(),
+            Command::Audition { part, key } => self.song.audition(part, key),
         }
     }
 
     /// Takes the host's position at the present sample.
     pub fn set_transport(&mut self, transport: Transport) {
         self.router.deck.set_transport(transport);
+        self.song.set_transport(transport);
+    }
+
+    /// Takes its beat at the present sample, after its position.
+    pub fn set_metre(&mut self, metre: Metre) {
+        self.song.set_metre(metre);
     }
 
     /// Whether it needs the listener to run.
@@ -126,7 +147,7 @@ impl Notes {
 
     /// Whether it needs the singer's pitch.
     pub fn needs_singer(&self, settings: &NoteSettings) -> bool {
-        self.needs(settings).singer()
+        self.needs(settings).singer() || self.song.needs_singer(settings)
     }
 
     /// Does one tick's work. `heard` is the listener's frame, if there is a new one.
@@ -142,6 +163,7 @@ impl Notes {
             is_creaking: analysis.is_creaking(),
             upcoming: analysis.upcoming(),
             settled,
+            earlier: &|age_seconds| analysis.settled_frame_at(age_seconds),
             heard,
         };
         self.tick_with(settings, &frames);
@@ -150,6 +172,9 @@ impl Notes {
     fn tick_with(&mut self, settings: &NoteSettings, frames: &Frames) {
         let seconds = self.now as f64 / f64::from(self.sample_rate);
         self.keyboard.advance_to(seconds, &mut self.router.input(Source::Midi));
+        let delay_seconds = self.delay_samples as f64 / f64::from(self.sample_rate);
+        self.song.read(settings, frames, delay_seconds);
+        self.router.is_song_due = self.song.cue().is_some();
         // All that follows finds the key in force in its settings.
         let settings = &NoteSettings { tonality: self.follow_key(settings, frames), ..*settings };
         let held = match (settings.lead.tune, self.router.source()) {
@@ -158,16 +183,24 @@ impl Notes {
             (Tune::Keys, _) => self.voice_notes(),
             _ => KeySet::EMPTY,
         };
-        let keys = Keys { played: self.keyboard_notes(), tuned_to: held };
+        let keys = Keys { played: self.keyboard_notes(), tuned_to: held, song: self.song.cue() };
         let movement =
             self.hearing.tick(settings, self.needs(settings), frames, keys, &self.temperament);
+        self.song.capture(
+            settings,
+            frames,
+            [self.keyboard_notes(), self.hearing.chord.played()],
+            delay_seconds,
+        );
         let is_expected = match self.router.source() {
+            // The song's notes begin before their consonants.
+            _ if self.router.has_song() => false,
             Source::Scale => settings.has_intervals(),
             Source::Midi => !frames.upcoming.hz().is_empty() && self.queue.has_note_on(),
             Source::Sidechain | Source::Recording => false,
         };
         let expected_parts = match self.router.source() {
-            Source::Scale => settings.scale_parts(),
+            Source::Scale if !self.router.has_song() => settings.scale_parts(),
             _ => [false; _],
         };
         self.router.pool.tick(movement, is_expected, expected_parts);
@@ -183,7 +216,8 @@ impl Notes {
         };
         let sung_hz = frames.sung.hz.filter(|_| !frames.is_creaking);
         self.key.tick(settings, sung_hz, keys | self.heard_keys(), TICK as f32 / self.sample_rate);
-        settings.tonality_with(self.key.found())
+        let of_song = self.song.cue().and_then(|cue| cue.tonality);
+        of_song.unwrap_or_else(|| settings.tonality_with(self.key.found()))
     }
 
     /// Applies what is due, sends MIDI out, and says how many samples (1 to `most`) the chunk may have.
@@ -213,9 +247,8 @@ impl Notes {
         match self.router.source() {
             Source::Midi => {}
             Source::Sidechain => self.router.play_chord(&self.hearing.chord.notes),
-            Source::Scale => {
-                self.router.play_harmony(&self.hearing.harmony);
-            }
+            Source::Scale if self.router.has_song() => self.router.play_song(&self.hearing.song),
+            Source::Scale => self.router.play_harmony(&self.hearing.harmony),
             Source::Recording => len = self.router.play_recording(settings.loop_recording, len),
         }
 
@@ -232,6 +265,7 @@ impl Notes {
         self.now += len as u64;
         self.router.pool.advance(len);
         self.router.deck.advance(len);
+        self.song.advance(len);
     }
 
     /// The voices during this chunk.
@@ -244,8 +278,14 @@ impl Notes {
         self.hearing.lead.hz()
     }
 
+    /// How soon that correction ends in mid-phrase, if it is known to.
+    pub fn lead_seconds_left(&self) -> Option<f32> {
+        self.hearing.lead.seconds_left()
+    }
+
     fn needs(&self, settings: &NoteSettings) -> Needs {
-        Needs::new(settings, self.router.source_for(settings), self.router.deck.is_taking())
+        let source = self.router.source_for(settings);
+        Needs::new(settings, source, self.router.deck.is_taking(), self.song.is_capturing())
     }
 
     /// Gives the voices their places in the tuning, once all that is due at this sample has been played.
@@ -259,7 +299,7 @@ impl Notes {
             settings,
             source,
             self.router.pool.held_keys(),
-            self.hearing.sung_key(),
+            self.song.cue().map_or(self.hearing.sung_key(), |cue| cue.lead.map(|note| note.key)),
         );
         temperament.follow(voices, Chord::of_keyboard(settings, self.keyboard.held()));
         self.router.pool.retune(source == Source::Scale, |key| temperament.detune_semitones(key));
@@ -294,6 +334,7 @@ impl Notes {
         self.queue.clear();
         self.keyboard.let_go();
         self.hearing = Hearing::new(self.sample_rate);
+        self.song.end_audition();
         self.router.choke_all();
     }
 

@@ -5,7 +5,7 @@
 
 use super::hearing::Hearing;
 use super::settings::{NoteSettings, RecordFrom, Source};
-use super::sources::{PartCurve, ScaleHarmony};
+use super::sources::{PartCurve, ScaleHarmony, SongHarmony};
 use crate::midi::{Change, Note, NoteSet, PLAIN_VELOCITY};
 use crate::music::KeySet;
 use crate::recording::Deck;
@@ -18,7 +18,11 @@ pub struct Router {
     /// The source that owns the voices, and the keys that they hold if it gives its notes as a set.
     source: Source,
     voiced_keys: KeySet,
-    /// The key on which each part doubles an earlier one. That voice has the part's number as its channel.
+    /// Whether the song wants the voices, and whether it has them. It takes the place of scale harmony.
+    pub is_song_due: bool,
+    has_song: bool,
+    /// The key on which each part doubles an earlier one, or sings the song. That voice has the part's number
+    /// as its channel.
     doublings: [Option<u8>; PARTS],
     /// What the recorder is taking down, and the keys that it holds if that is a set.
     recording: Option<RecordFrom>,
@@ -32,6 +36,8 @@ impl Router {
             deck,
             source: Source::default(),
             voiced_keys: KeySet::EMPTY,
+            is_song_due: false,
+            has_song: false,
             doublings: [None; _],
             recording: None,
             recorded_keys: KeySet::EMPTY,
@@ -41,6 +47,7 @@ impl Router {
     /// Stops the deck, and starts again with the silent voices of `pool`.
     pub fn reset(&mut self, settings: &NoteSettings, pool: VoicePool) {
         self.deck.reset();
+        (self.is_song_due, self.has_song) = (false, false);
         (self.pool, self.recording, self.doublings) = (pool, None, [None; _]);
         (self.source, self.voiced_keys) = (self.source_for(settings), KeySet::EMPTY);
     }
@@ -50,10 +57,16 @@ impl Router {
         self.source
     }
 
-    /// The chosen source, unless a replay overrides it or the recording is itself being made.
+    /// Whether the song has them.
+    pub fn has_song(&self) -> bool {
+        self.has_song
+    }
+
+    /// The chosen source, unless a replay or the song overrides it or the recording is itself being made.
     pub fn source_for(&self, settings: &NoteSettings) -> Source {
         match (settings.source, settings.record_from) {
             _ if self.deck.is_replaying() => Source::Recording,
+            _ if self.is_song_due => Source::Scale,
             (Source::Recording, RecordFrom::Heard) if self.deck.is_taking() => Source::Sidechain,
             (Source::Recording, _) if self.deck.is_taking() => Source::Midi,
             (source, _) => source,
@@ -63,7 +76,9 @@ impl Router {
     /// Gives the voices to the source that should have them, and says whether that is a new one.
     pub fn switch_source(&mut self, settings: &NoteSettings) -> bool {
         let source = self.source_for(settings);
-        let is_new = std::mem::replace(&mut self.source, source) != source;
+        let has_song = self.is_song_due && source == Source::Scale;
+        let is_new = (self.source, self.has_song) != (source, has_song);
+        (self.source, self.has_song) = (source, has_song);
         if is_new {
             self.pool.release_all();
             self.forget_voices();
@@ -109,7 +124,19 @@ impl Router {
         }
     }
 
-    /// Starts, moves or ends the voice with which `part` doubles another.
+    /// Brings the voices to the song's parts.
+    pub fn play_song(&mut self, song: &SongHarmony) {
+        for (part, line) in song.curves().into_iter().enumerate() {
+            self.double(part, line.map(|(curve, _)| curve.key));
+            if let Some((PartCurve { key, pitch, carried_semitones }, delivery)) = line {
+                let note = Note { channel: part as u8, key };
+                self.pool.steer(note, part, [pitch, carried_semitones]);
+                self.pool.deliver(note, delivery);
+            }
+        }
+    }
+
+    /// Starts, moves or ends the voice that `part` has on its own channel.
     fn double(&mut self, part: usize, key: Option<u8>) {
         let channel = part as u8;
         let change = match (std::mem::replace(&mut self.doublings[part], key), key) {

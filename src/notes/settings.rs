@@ -92,6 +92,8 @@ choice! {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct NoteSettings {
     pub source: Source,
+    /// Whether the song has the voices, where it knows the take.
+    pub song: bool,
     /// The frequency of A4.
     pub reference_hz: f32,
     pub latch: bool,
@@ -120,6 +122,7 @@ impl Default for NoteSettings {
     fn default() -> Self {
         Self {
             source: Source::Midi,
+            song: false,
             reference_hz: 440.0,
             latch: false,
             tonality: Tonality::default(),

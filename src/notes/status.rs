@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::sources::ScaleHarmony;
-use super::{NoteSettings, Notes, Source};
+use super::{NoteSettings, Notes, SongStatus, Source};
 use crate::analysis::key::FoundKey;
 use crate::midi::MidiOut;
 use crate::music::KeySet;
@@ -30,6 +30,7 @@ pub enum Silence {
     EmptyRecording,
     RecordingStopped,
     RecordingRests,
+    SongRests,
 }
 
 impl fmt::Display for Silence {
@@ -46,6 +47,7 @@ impl fmt::Display for Silence {
             Self::EmptyRecording => "the note recording is empty",
             Self::RecordingStopped => "neither the song nor the note recording is playing",
             Self::RecordingRests => "the note recording has no notes at this place",
+            Self::SongRests => "no part of the song sings at this place",
         })
     }
 }
@@ -88,6 +90,7 @@ impl Notes {
             return Some(Silence::Muted);
         }
         self.sounding_keys().is_empty().then(|| match self.router.source_for(settings) {
+            _ if self.router.has_song() => Silence::SongRests,
             Source::Midi if self.are_keys_unmapped() => Silence::KeysUnmapped,
             Source::Midi if self.has_had_midi => Silence::NoKeysHeld,
             Source::Midi => Silence::NoMidiYet,
@@ -111,7 +114,7 @@ impl Notes {
     pub fn tail_seconds(&self, settings: &NoteSettings) -> Option<f32> {
         let held = match self.router.source_for(settings) {
             // A host that put the plugin to sleep would stop the recorder's clock.
-            _ if self.router.deck.is_taking() => return None,
+            _ if self.router.deck.is_taking() || self.song.is_capturing() => return None,
             Source::Midi | Source::Sidechain if settings.latch => return None,
             Source::Recording if settings.loop_recording && self.router.deck.has_take() => {
                 return None;
@@ -121,6 +124,7 @@ impl Notes {
             Source::Scale => HEARING_TAIL_SECONDS + ScaleHarmony::HOLD_SECONDS,
             Source::Recording => self.router.deck.seconds_to_play(),
         };
+        let held = held.max(self.song.seconds_to_hold(settings));
         let sends_heard_notes = matches!(settings.midi_out, MidiOut::Sung | MidiOut::Heard);
         let owed = if sends_heard_notes { HEARING_TAIL_SECONDS } else { 0.0 };
         Some(owed.max(held + settings.voices.release_ms / 1e3 + TAIL_MARGIN_SECONDS))
@@ -129,7 +133,17 @@ impl Notes {
     /// Whether no voice sounds, and none can start without an event or a sound.
     pub fn are_at_rest(&self) -> bool {
         let may_play = self.router.source() == Source::Recording && self.router.deck.has_take();
-        !may_play && self.voices().sounding().next().is_none()
+        !may_play && self.song.cue().is_none() && self.voices().sounding().next().is_none()
+    }
+
+    /// Where the host is in the song.
+    pub fn song(&self) -> SongStatus {
+        self.song.status()
+    }
+
+    /// For how long since the last reset the singer has not been singing the song's take.
+    pub fn stale_seconds(&self) -> f64 {
+        self.song.stale_seconds()
     }
 
     /// What the recorder is doing, and where.

@@ -45,6 +45,9 @@ pub const SOURCES: &[Param] = &[
         Unit::Hertz,
     )
     .help("The frequency of A4, for all that is heard and all that is played."),
+    Param::switch("song", "Song", field!(notes.song)).help(
+        "Sings the song's parts wherever the take has been captured, in place of the note source.",
+    ),
 ];
 
 pub const VOICES: &[Param] = &[

@@ -33,9 +33,9 @@ impl<'a> Entry<'a> {
     }
 }
 
-/// Bypass belongs to the track, so a preset neither saves nor sets it.
+/// Bypass and the song belong to the track, so a preset neither saves nor sets them.
 pub fn is_in_presets(param: &Param) -> bool {
-    param.id != "bypass"
+    !param.is_one_of(&["bypass", "song"])
 }
 
 /// The text of a preset's file.

@@ -8,7 +8,7 @@ use crate::engines::Engines;
 use crate::engines::additive::MOST_HARMONICS;
 use crate::engines::vocoder::MOST_BANDS;
 use crate::music::{KeySet, hz_to_key};
-use crate::notes::{Notes, Silence};
+use crate::notes::{Notes, Silence, SongStatus};
 use crate::recording::RecorderStatus;
 use crate::voices::SLOTS;
 
@@ -65,6 +65,7 @@ pub struct Snapshot {
     pub found_key: Option<FoundKey>,
     pub silence: Option<Silence>,
     pub recorder: RecorderStatus,
+    pub song: SongStatus,
     /// The RMS level of each of the vocoder's bands, lowest first.
     pub bands: Bars<MOST_BANDS>,
     /// The amplitude of each of the additive engine's harmonics.
@@ -82,6 +83,7 @@ impl Default for Snapshot {
             found_key: None,
             silence: None,
             recorder: RecorderStatus::default(),
+            song: SongStatus::default(),
             bands: Bars::of([]),
             harmonics: Bars::of([]),
         }
@@ -93,7 +95,15 @@ impl Snapshot {
     pub fn looks_like(&self, other: &Self) -> bool {
         let shown = |it: &Self| {
             let keys = [it.held, it.heard, it.guide, it.sounding];
-            (it.sample_rate, keys, it.found_key, it.silence, it.recorder)
+            (
+                it.sample_rate,
+                keys,
+                it.found_key,
+                it.silence,
+                it.recorder,
+                it.song.seconds.is_some(),
+                it.song.is_stale,
+            )
         };
         shown(self) == shown(other)
     }
@@ -110,6 +120,7 @@ impl Snapshot {
             found_key: notes.found_key(),
             silence: notes.why_silent(&view.settings.notes),
             recorder: notes.recorder(),
+            song: notes.song(),
             bands: Bars::of(engines.vocoder.band_levels().map(|(_, level)| level)),
             harmonics: Bars::of(engines.additive.harmonic_levels().iter().copied()),
         }
@@ -141,6 +152,8 @@ pub struct Moment {
     /// Whether the engine was following the singer. If not, `sung_hz` says nothing.
     pub followed: bool,
     pub sung_hz: Option<f32>,
+    /// Where in the host's song that was sung.
+    pub song_seconds: Option<f64>,
     pub voices: [VoiceMark; SLOTS],
     /// Whether it has sound or notes, or its snapshot differs from the last.
     pub has_news: bool,
@@ -172,6 +185,7 @@ impl Default for MomentBuilder {
             cancellation: Default::default(),
             followed: false,
             sung_hz: None,
+            song_seconds: None,
             voices: [VoiceMark::default(); _],
             has_news: false,
         };
@@ -220,7 +234,10 @@ impl MomentBuilder {
     fn mark_pitches(&mut self, view: &ProcessorView) {
         self.moment.followed =
             view.settings.engines.chosen.follows_singer() || view.settings.input.voice_focus;
-        self.moment.sung_hz = view.analysis.settled_frame().hz;
+        let frame = view.analysis.settled_frame();
+        let age = f64::from(frame.age_seconds + view.analysis.hindsight_seconds());
+        self.moment.sung_hz = frame.hz;
+        self.moment.song_seconds = view.notes.song().seconds.map(|seconds| seconds - age);
         self.moment.voices = [VoiceMark::default(); _];
         for (slot, voice) in view.notes.voices().sounding() {
             let key = hz_to_key(voice.hz, view.settings.notes.reference_hz);

@@ -10,6 +10,7 @@ use super::display::{Moment, MomentBuilder, ProcessorView, Snapshot};
 use crate::midi::Command;
 use crate::music::KeySet;
 use crate::recording::Tape;
+use crate::song::SharedSong;
 use crate::tuning::{SharedTuning, TuningFeed};
 
 /// Two thirds of a second at 48 kHz. An editor that stalls for longer misses some.
@@ -44,6 +45,7 @@ impl Activity {
 /// The audio thread's end.
 pub struct AudioLink {
     tape: Arc<Tape>,
+    pub song: Arc<SharedSong>,
     pub tuning: Box<TuningFeed>,
     watched: Arc<AtomicBool>,
     commands: Consumer<Command>,
@@ -60,6 +62,7 @@ pub struct AudioLink {
 pub struct EditorLink {
     /// The note recording.
     pub tape: Arc<Tape>,
+    pub song: Arc<SharedSong>,
     pub tuning: Arc<SharedTuning>,
     pub activity: Arc<Activity>,
     watched: Arc<AtomicBool>,
@@ -71,11 +74,15 @@ pub struct EditorLink {
 
 /// Both ends of a new link, around a note recording.
 pub fn link(tape: Arc<Tape>) -> (AudioLink, EditorLink) {
-    link_with(tape, TuningFeed::default())
+    link_with(tape, Arc::default(), TuningFeed::default())
 }
 
-/// The same around a tuning too.
-pub fn link_with(tape: Arc<Tape>, feed: TuningFeed) -> (AudioLink, EditorLink) {
+/// The same around a song and a tuning too.
+pub fn link_with(
+    tape: Arc<Tape>,
+    song: Arc<SharedSong>,
+    feed: TuningFeed,
+) -> (AudioLink, EditorLink) {
     let tuning = feed.shared.clone();
     let watched = Arc::new(AtomicBool::new(false));
     let activity = Arc::<Activity>::default();
@@ -84,6 +91,7 @@ pub fn link_with(tape: Arc<Tape>, feed: TuningFeed) -> (AudioLink, EditorLink) {
     let (send_snapshots, take_snapshots) = triple_buffer(&Snapshot::default());
     let audio = AudioLink {
         tape: tape.clone(),
+        song: song.clone(),
         tuning: Box::new(feed),
         watched: watched.clone(),
         commands: take_commands,
@@ -96,6 +104,7 @@ pub fn link_with(tape: Arc<Tape>, feed: TuningFeed) -> (AudioLink, EditorLink) {
     };
     let editor = EditorLink {
         tape,
+        song,
         tuning,
         activity,
         watched,

@@ -19,7 +19,7 @@ use crate::effects::{Effects, InputStage, SpillCanceller};
 use crate::engines::{Buses, EngineInput, EngineKind, Engines};
 use crate::hardware::Hardware;
 use crate::lead::{Lead, LeadChunk, LeadInput};
-use crate::midi::{Event, Transport};
+use crate::midi::{Event, Metre, Transport};
 use crate::notes::Notes;
 use display::ProcessorView;
 use intake::Intake;
@@ -118,7 +118,7 @@ impl Processor {
             listener_awake: false,
             analysis: on_heap(|| VoiceAnalysis::new(sample_rate)),
             listener: on_heap(|| Listener::new(sample_rate)),
-            notes: on_heap(|| Notes::new(sample_rate, note_delay, link.tape())),
+            notes: on_heap(|| Notes::new(sample_rate, note_delay, link.tape(), link.song.clone())),
             lead: on_heap(|| Lead::new(sample_rate, latency_samples, converters)),
             engines: on_heap(|| Engines::new(sample_rate, engine_latency)),
             buses: Buses::new(),
@@ -238,6 +238,11 @@ impl Processor {
         self.notes.set_transport(transport);
     }
 
+    /// Says which beat that is, for the bars of a song that is being captured.
+    pub(crate) fn set_metre(&mut self, metre: Metre) {
+        self.notes.set_metre(metre);
+    }
+
     /// Takes an event at the next sample. To place one inside a block, cut the block there.
     pub fn handle(&mut self, event: Event) {
         let is_filtered = matches!(event, Event::NoteOn { channel, key, velocity }
@@ -322,7 +327,11 @@ impl Processor {
         let Some(slept_samples) = self.sleep.wake() else { return };
         self.effects.resume(&self.settings.effects, slept_samples);
         self.tick_analyses();
-        self.lead.tick(self.settings.lead(), &self.analysis, self.notes.lead_hz());
+        self.lead.tick(
+            self.settings.lead(),
+            &self.analysis,
+            (self.notes.lead_hz(), self.notes.lead_seconds_left()),
+        );
         if self.tick_offset > 0 {
             let [left, right] = &mut [[0.0; TICK]; 2];
             self.buses.begin(self.tick_offset, self.buses.is_split());
@@ -354,7 +363,11 @@ impl Processor {
         let settings = &self.settings;
         self.notes.tick(&settings.notes, &self.analysis, has_frame.then(|| self.listener.frame()));
         if !self.sleep.is_asleep() {
-            self.lead.tick(settings.lead(), &self.analysis, self.notes.lead_hz());
+            self.lead.tick(
+                settings.lead(),
+                &self.analysis,
+                (self.notes.lead_hz(), self.notes.lead_seconds_left()),
+            );
         }
     }
 

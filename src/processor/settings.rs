@@ -9,7 +9,9 @@ use crate::engines::vocoder::Carrier;
 use crate::engines::{EngineKind, EngineSettings};
 use crate::hardware::{Device, HardwareSettings};
 use crate::lead::LeadControls;
+use crate::music::Interval;
 use crate::notes::{NoteSettings, Source};
+use crate::song::{Brief, Task};
 
 /// The value of every parameter. The default is the neutral preset `init`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -32,6 +34,19 @@ impl Settings {
         let (lead, choir) = (&self.notes.lead, &self.engines.harmonizer.ensemble.choir);
         let has_device = self.hardware.device != Device::Off;
         LeadControls { lead, choir, input: &self.input, has_device, bypass: self.output.bypass }
+    }
+
+    /// What the controls say about a take that is captured.
+    pub(crate) fn brief(&self) -> Brief {
+        let (notes, roles) = (&self.notes, self.engines.harmonizer.roles);
+        let interval = |part: usize| notes.intervals().get(part).copied().unwrap_or(Interval::Off);
+        Brief {
+            tonality: notes.tonality,
+            reference_hz: notes.reference_hz,
+            finds_key: notes.finds_key(),
+            tasks: std::array::from_fn(|part| Task::of(interval(part), roles[part].vowel)),
+            voices: roles.map(|role| role.voice),
+        }
     }
 
     /// Whether the wet sound depends on the main input.

@@ -6,13 +6,8 @@ use super::player::Player;
 use super::recorder::Recorder;
 use super::tape::Tape;
 use super::{LONGEST_MICROSECONDS, Recording};
-use crate::midi::{Change, Transport};
+use crate::midi::{Change, Playhead, Transport};
 use crate::sync::Edition;
-
-/// A position beyond this (some eleven days) is a host's mistake.
-pub const LONGEST_SONG_SECONDS: f64 = 1e6;
-/// A host's position may be this far from the count of samples without being a jump.
-const JITTER_SECONDS: f64 = 0.002;
 
 /// What the recorder is doing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -59,14 +54,12 @@ pub struct Deck {
     mode: Mode,
     sample_rate: f64,
     delay_samples: i64,
-    tempo_bpm: f32,
-    /// The host's place in the song, and the place at which it last began to play.
-    song: Option<(i64, i64)>,
+    playhead: Playhead,
 }
 
 impl Deck {
     pub fn new(sample_rate: f32, delay_samples: usize, tape: Arc<Tape>) -> Self {
-        let sample_rate = f64::from(sample_rate);
+        let (playhead, sample_rate) = (Playhead::new(sample_rate), f64::from(sample_rate));
         let mut deck = Self {
             tape,
             take: Recording::with_room(),
@@ -77,8 +70,7 @@ impl Deck {
             mode: Mode::Following,
             sample_rate,
             delay_samples: delay_samples as i64,
-            tempo_bpm: Transport::default().tempo_bpm,
-            song: None,
+            playhead,
         };
         deck.look_at_tape();
         deck
@@ -92,7 +84,8 @@ impl Deck {
         }
         self.recorder.clear();
         self.player.stop();
-        (self.song, self.interrupted) = (None, false);
+        self.playhead.reset();
+        self.interrupted = false;
     }
 
     /// Takes the samples by which its present now lies behind the host's.
@@ -128,22 +121,8 @@ impl Deck {
     }
 
     pub fn set_transport(&mut self, transport: Transport) {
-        if transport.tempo_bpm.is_finite() && transport.tempo_bpm > 0.0 {
-            self.tempo_bpm = transport.tempo_bpm;
-        }
-        let seconds = transport.position_seconds.filter(|at| at.abs() < 0.5 * LONGEST_SONG_SECONDS);
-        let told = seconds.map(|seconds| (seconds * self.sample_rate).round() as i64);
-        let unbroken = match (told, self.song) {
-            (Some(told), Some((counted, _))) => {
-                told.abs_diff(counted) as f64 <= JITTER_SECONDS * self.sample_rate
-            }
-            (told, counted) => told.is_none() && counted.is_none(),
-        };
-        if !unbroken {
-            if self.mode != (Mode::Taking { in_song: false }) {
-                self.stop();
-            }
-            self.song = told.map(|sample| (sample, sample));
+        if self.playhead.follow(transport) && self.mode != (Mode::Taking { in_song: false }) {
+            self.stop();
         }
     }
 
@@ -163,7 +142,7 @@ impl Deck {
 
     /// Whether the song or a replay is moving it along.
     pub fn is_rolling(&self) -> bool {
-        self.song.is_some() || self.is_replaying()
+        self.playhead.sample().is_some() || self.is_replaying()
     }
 
     /// Records a change at the present sample, if it is armed or recording.
@@ -172,11 +151,11 @@ impl Deck {
             return;
         }
         if !self.recorder.has_begun() && matches!(change, Change::Strike(..)) {
-            let start = self.song.map_or(0, |(sample, _)| sample - self.delay_samples);
+            let start = self.playhead.sample().map_or(0, |sample| sample - self.delay_samples);
             self.recorder.take.start_microseconds =
                 (start as f64 / self.sample_rate * 1e6).round() as i64;
-            self.recorder.take.tempo_bpm = self.tempo_bpm;
-            self.mode = Mode::Taking { in_song: self.song.is_some() };
+            self.recorder.take.tempo_bpm = self.playhead.tempo_bpm();
+            self.mode = Mode::Taking { in_song: self.playhead.sample().is_some() };
         }
         self.recorder.write(change);
     }
@@ -215,11 +194,12 @@ impl Deck {
         emit: &mut dyn FnMut(Option<Change>),
     ) -> usize {
         let length = self.player.samples(self.take.length_microseconds);
-        let (position, mut wait) = match (self.mode, self.song) {
+        let (position, mut wait) = match (self.mode, self.playhead.sample()) {
             (Mode::Replaying { samples }, _) => (samples, 0),
-            (Mode::Following, Some((sample, began))) => {
-                let present = sample - self.delay_samples;
-                (present - self.player.samples(self.take.start_microseconds), began - present)
+            (Mode::Following, Some(sample)) => {
+                let start = self.player.samples(self.take.start_microseconds);
+                let wait = self.delay_samples - self.playhead.samples_since_break();
+                (sample - self.delay_samples - start, wait)
             }
             _ => (0, i64::MAX),
         };
@@ -245,9 +225,7 @@ impl Deck {
 
     /// Moves on to the next chunk.
     pub fn advance(&mut self, len: usize) {
-        if let Some((sample, _)) = &mut self.song {
-            *sample += len as i64;
-        }
+        self.playhead.advance(len);
         self.player.advance(len);
         match &mut self.mode {
             Mode::Following => {}
@@ -265,11 +243,11 @@ impl Deck {
 
     /// How long it has yet to play, when it is the source and does not loop.
     pub fn seconds_to_play(&self) -> f32 {
-        let left = match (self.mode, self.song) {
+        let left = match (self.mode, self.playhead.sample()) {
             (Mode::Replaying { samples }, _) => {
                 f64::from(self.take.length_microseconds) / 1e6 - samples as f64 / self.sample_rate
             }
-            (_, Some((sample, _))) => self.take.end_seconds() - sample as f64 / self.sample_rate,
+            (_, Some(sample)) => self.take.end_seconds() - sample as f64 / self.sample_rate,
             _ => 0.0,
         };
         left.max(0.0) as f32

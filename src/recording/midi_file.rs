@@ -17,11 +17,23 @@ impl Recording {
     /// A format 1 file at the recording's tempo, with a track for each part that has notes. The notes
     /// have their places in the song.
     pub fn to_midi(&self, parts_from: PartsFrom) -> Vec<u8> {
-        let beat_microseconds =
-            ((60e6 / f64::from(self.tempo_bpm)).round() as u32).clamp(1, u24::max_value().as_int());
-        let tempo = [MetaMessage::Tempo(beat_microseconds.into()), MetaMessage::EndOfTrack];
+        self.without_slips(parts_from).to_midi_with_tempos(parts_from, &[(0.0, self.tempo_bpm)])
+    }
+
+    /// The same with other `tempos` written over its beats, each with the quarter note at which it begins.
+    pub fn to_midi_with_tempos(&self, parts_from: PartsFrom, tempos: &[(f64, f32)]) -> Vec<u8> {
+        let beat =
+            |bpm: f32| ((60e6 / f64::from(bpm)).round() as u32).clamp(1, u24::max_value().as_int());
+        let (beat_microseconds, mut last_tick) = (beat(self.tempo_bpm), 0);
+        let tempo = |&(quarters, bpm): &(f64, f32)| {
+            let tick = ((quarters * f64::from(TICKS_PER_BEAT)).round() as u32).max(last_tick);
+            let delta =
+                (tick - std::mem::replace(&mut last_tick, tick)).min(u28::max_value().as_int());
+            TrackEvent { delta: delta.into(), ..at_once(MetaMessage::Tempo(beat(bpm).into())) }
+        };
         let names: [String; PARTS] = std::array::from_fn(|part| format!("Part {}", part + 1));
-        let mut tracks = vec![Vec::from(tempo.map(at_once))];
+        let mut tracks = vec![Vec::from_iter(tempos.iter().map(tempo))];
+        tracks[0].push(at_once(MetaMessage::EndOfTrack));
         for (part, name) in self.split(parts_from).iter().zip(&names) {
             tracks.extend((!part.is_empty()).then(|| part.track(name, beat_microseconds)));
         }

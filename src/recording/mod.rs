@@ -3,6 +3,7 @@
 mod deck;
 mod midi_controls;
 mod midi_file;
+mod notes;
 mod player;
 mod recorder;
 mod split;
@@ -12,9 +13,13 @@ mod tape;
 use std::fmt;
 
 pub use deck::{Deck, RecorderState, RecorderStatus};
+pub use notes::RecordedNote;
 pub use tape::Tape;
 
-use crate::midi::{CHANNELS, Change, Event, Expression, Keyboard, Note, PLAIN_VELOCITY, Scope};
+use crate::midi::{
+    CHANNELS, Change, Event, Expression, Keyboard, LONGEST_SONG_SECONDS, Note, PLAIN_VELOCITY,
+    Scope,
+};
 use crate::music::KeySet;
 
 /// The limits of a recording. A note takes two events, and a move of the pitch wheel one.
@@ -191,6 +196,15 @@ impl Recording {
         self.cues.is_empty()
     }
 
+    pub fn tempo_bpm(&self) -> f32 {
+        self.tempo_bpm
+    }
+
+    /// Where in the song it begins.
+    pub fn start_seconds(&self) -> f64 {
+        self.start_microseconds as f64 / 1e6
+    }
+
     /// Where in the song it ends.
     pub fn end_seconds(&self) -> f64 {
         (self.start_microseconds + i64::from(self.length_microseconds)) as f64 / 1e6
@@ -236,7 +250,7 @@ impl Recording {
     }
 
     /// Checks every invariant that the audio thread relies on.
-    fn checked(self) -> Result<Self, RecordingError> {
+    pub fn checked(self) -> Result<Self, RecordingError> {
         let in_range = |cue: &Cue| match cue.action {
             Action::On(_, ..=0) | Action::Bend(_, i16::MIN) => false,
             Action::On(note, _) | Action::Off(note) => {
@@ -263,7 +277,7 @@ impl Recording {
             "has a channel, key, velocity, bend or expression out of range".to_owned()
         } else if !(self.tempo_bpm.is_finite() && self.tempo_bpm > 0.0) {
             format!("has a tempo of {}", self.tempo_bpm)
-        } else if self.start_microseconds.unsigned_abs() as f64 > 1e6 * deck::LONGEST_SONG_SECONDS {
+        } else if self.start_microseconds.unsigned_abs() as f64 > 1e6 * LONGEST_SONG_SECONDS {
             "starts beyond the end of any song".to_owned()
         } else {
             return Ok(self);

@@ -66,7 +66,7 @@ impl Recording {
         })
     }
 
-    fn parts_of_strikes(&self, from: PartsFrom) -> Vec<usize> {
+    pub(super) fn parts_of_strikes(&self, from: PartsFrom) -> Vec<usize> {
         if from == PartsFrom::Channel {
             return self.strikes().map(|note| usize::from(note.channel).min(PARTS - 1)).collect();
         }

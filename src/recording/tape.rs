@@ -61,11 +61,13 @@ impl Tape {
         self.is_dirty.swap(false, Acquire)
     }
 
-    pub(super) fn announce_take(&self) {
+    /// Has the host told that the project is unsaved.
+    pub fn announce_take(&self) {
         self.is_dirty.store(true, Release);
     }
 
-    pub(super) fn edition(&self) -> Edition {
+    /// Changes whenever the recording does.
+    pub fn edition(&self) -> Edition {
         self.lock.edition()
     }
 

@@ -68,7 +68,7 @@ fn a_held_note_follows_a_master_while_it_runs_and_the_files_while_it_does_not() 
         settings.set(id, text).unwrap();
     }
     let feed = TuningFeed { client: Client::connect(&master.path), ..TuningFeed::default() };
-    let (audio, editor) = link_with(Arc::default(), feed);
+    let (audio, editor) = link_with(Arc::default(), Arc::default(), feed);
     let mut processor = Processor::with_link(RATE, &settings, audio);
     assert_eq!(master.clients(), 1);
     let strike = |processor: &mut Processor, key| {

@@ -17,12 +17,23 @@ pub use pool::VoicePool;
 pub use settings::{PoolSettings, VoiceSettings};
 
 use crate::dsp::{Ramp, TICK, set_bits as slots_in};
+use crate::music::Vowel;
 
 /// Voice slots: sixteen notes, and as many again in which stolen notes fade out.
 pub const SLOTS: usize = 32;
 
 /// The furthest that MIDI and its part together move a voice's formants.
 const MOST_FORMANT_SEMITONES: f32 = 12.0;
+
+/// How the song has a note sung.
+#[derive(Clone, Copy, Debug)]
+pub struct Delivery {
+    pub vowel: Vowel,
+    /// The gain of a sustained vowel, as it comes in and goes out.
+    pub swell: f32,
+    /// Its place among the spread voices.
+    pub seat: usize,
+}
 
 /// One sounding note, as an engine sees it during one chunk.
 #[derive(Clone, Copy, Debug, Default)]
@@ -45,6 +56,8 @@ pub struct Voice {
     pub lateness_seconds: f32,
     /// How far MIDI and its part move its formants, on top of the engine's own control.
     pub formant_semitones: f32,
+    /// For a note of the song.
+    pub delivery: Option<Delivery>,
 }
 
 impl Voice {

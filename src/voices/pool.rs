@@ -9,7 +9,7 @@ use super::settings::PoolSettings;
 use super::shaper::Shaper;
 use super::state::{SEATS, VoiceContext, VoiceState};
 use super::voice_leading::VoiceLeading;
-use super::{SLOTS, Voices, slots_in};
+use super::{Delivery, SLOTS, Voices, slots_in};
 use crate::dsp::{Noise, TICK};
 use crate::midi::{Change, Note, NoteSet, Scope};
 use crate::music::KeySet;
@@ -189,6 +189,18 @@ impl VoicePool {
         }
     }
 
+    /// Has the held voice of `note` sung as the song says, until it is struck again.
+    pub fn deliver(&mut self, note: Note, delivery: Delivery) {
+        for slot in slots_in(self.select(self.held, |other| other == note)) {
+            let (state, voice) = (&mut self.states[slot], &mut self.voices.slots[slot]);
+            voice.delivery = Some(delivery);
+            if state.seat != delivery.seat {
+                state.take_seat(delivery.seat, self.fresh >> slot & 1 == 1, &self.context, voice);
+                self.ramping |= 1 << slot;
+            }
+        }
+    }
+
     /// Moves each held voice by the semitones that `detune` gives for its transposed key, and stops it
     /// if there are none. Voices that `are_steered` have no glide to make up for.
     pub fn retune(&mut self, are_steered: bool, detune: impl Fn(u8) -> Option<f32>) {
@@ -289,6 +301,7 @@ impl VoicePool {
             self.leading.release(slot, &self.states[slot], self.now);
         }
         self.leading.strike(slot, self.now);
+        self.voices.slots[slot].delivery = None;
         let state = &mut self.states[slot];
         (state.envelope.velocity, state.struck_at, state.followed) = (velocity, self.now, false);
         self.held |= 1 << slot;

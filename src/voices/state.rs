@@ -237,9 +237,7 @@ impl VoiceState {
     pub fn move_pan(&mut self, context: &VoiceContext, voice: &mut Voice) -> bool {
         if self.panned_to != context.settings.spread {
             self.panned_to = context.settings.spread;
-            for (ramp, gain) in voice.pan.iter_mut().zip(self.pan()) {
-                ramp.head_for(gain, (PAN_SECONDS * context.sample_rate) as usize);
-            }
+            self.pan_within((PAN_SECONDS * context.sample_rate) as usize, voice);
         }
         voice.pan.iter().chain(&voice.part_shares).any(|ramp| !ramp.rests_at(ramp.target()))
     }
@@ -254,11 +252,30 @@ impl VoiceState {
     ) {
         let before = std::mem::replace(&mut self.shape, shape);
         if (shape.pan, shape.share) != (before.pan, before.share) {
-            for (ramp, gain) in voice.pan.iter_mut().zip(self.pan()) {
-                if samples == 0 { *ramp = Ramp::steady(gain) } else { ramp.head_for(gain, samples) }
-            }
+            self.pan_within(samples, voice);
         }
         self.tune(context, voice);
+    }
+
+    /// Moves to another seat: at once, if it has not yet sounded.
+    pub fn take_seat(
+        &mut self,
+        seat: usize,
+        is_fresh: bool,
+        context: &VoiceContext,
+        voice: &mut Voice,
+    ) {
+        self.seat = seat;
+        self.pan_within(
+            if is_fresh { 0 } else { (PAN_SECONDS * context.sample_rate) as usize },
+            voice,
+        );
+    }
+
+    fn pan_within(&self, samples: usize, voice: &mut Voice) {
+        for (ramp, gain) in voice.pan.iter_mut().zip(self.pan()) {
+            if samples == 0 { *ramp = Ramp::steady(gain) } else { ramp.head_for(gain, samples) }
+        }
     }
 
     /// Gains whose power is the same at every seat.

@@ -37,6 +37,10 @@ impl Key {
         Self { signature: row % 12, mode: row / 12 }
     }
 
+    pub fn row(self) -> usize {
+        12 * self.mode + self.signature
+    }
+
     pub fn tonic(self) -> usize {
         if self.mode == 0 { self.signature } else { (self.signature + 9) % 12 }
     }
@@ -50,7 +54,7 @@ impl Key {
     }
 
     /// The keys with its signature, itself among them.
-    fn relatives(self) -> impl Iterator<Item = Self> {
+    pub fn relatives(self) -> impl Iterator<Item = Self> {
         (0..MODES.len()).map(move |mode| Self { mode, ..self })
     }
 
@@ -93,7 +97,7 @@ impl Belief {
     }
 
     pub fn of(&self, key: Key) -> f32 {
-        self.0[12 * key.mode + key.signature].iter().sum()
+        self.0[key.row()].iter().sum()
     }
 
     pub fn of_signature(&self, key: Key) -> f32 {

@@ -9,12 +9,14 @@ mod belief;
 mod evidence;
 mod played;
 mod sung;
+mod take;
 #[cfg(test)]
 mod tests;
 
 pub use evidence::Evidence;
 pub use played::PlayedNotes;
 pub use sung::{SungNote, SungNotes};
+pub use take::{Clue, TakeKeys, peak_error};
 
 use crate::music::Tonality;
 use belief::{Belief, Key};

@@ -11,7 +11,7 @@ mod onset;
 mod tests;
 mod track;
 
-pub use crests::Crests;
+pub use crests::{Crests, WIDEST_VIBRATO_SEMITONES};
 pub use follower::KeyFollower;
 
 use super::listener::{HeardFrame, HeardPitch, MOST_PITCHES};

@@ -277,6 +277,11 @@ impl PitchTracker {
         PitchFrame { hz, ..frame }
     }
 
+    /// The same for the moment `age_seconds` before the newest sample.
+    pub fn settled_frame_at(&self, age_seconds: f32) -> PitchFrame {
+        self.settled_frame_before(age_seconds - HINDSIGHT_SECONDS - CORRELATION_AGE_SECONDS)
+    }
+
     /// Writes the pitch from `age_seconds` ago up to the newest.
     pub fn curve_since(&self, age_seconds: f32, curve: &mut PitchCurve) {
         let pitches = self.memory.path.backwards().map(|heard| heard.map(Candidate::hz));

@@ -5,15 +5,10 @@ use std::fmt;
 
 use serde_json::{Value, json};
 
-use crate::analysis::key::{Evidence, FoundKey, PlayedNotes, SungNote, SungNotes};
+use crate::analysis::key::{Evidence, FoundKey, PlayedNotes, SungNote, SungNotes, peak_error};
 use crate::analysis::listener::{HeardFrame, Polyphony};
 use crate::choice::Choice;
 use crate::music::{KeySet, PitchClass, hz_to_key, key_to_hz};
-
-/// The tuning is the peak of the notes' errors, once they are smoothed by this many semitones.
-const SMOOTHING_SEMITONES: f32 = 0.3;
-/// Steps of the mean shift that climbs to that peak.
-const CLIMBING_STEPS: usize = 20;
 
 /// Gathers the pitches of a take, since its notes cannot be named until its tuning is known.
 pub struct TakePitches {
@@ -49,8 +44,9 @@ impl TakePitches {
         let Some(rough) = self.circular_mean() else { return KeyAndTuning::default() };
         let mut key = FoundKey::of_take(&self.evidence(rough));
         // The key tells which note a stray pitch was meant to be, and so refines the tuning.
+        let keys = key.map_or(KeySet::ALL, |key| key.tonality.keys());
         let mut semitones =
-            self.peak_error(rough, key.map_or(KeySet::ALL, |key| key.tonality.keys()));
+            peak_error(rough, &Vec::from_iter(self.notes.iter().map(|&note| (note, keys))));
         let whole = semitones.round();
         semitones -= whole;
         if let Some(FoundKey { tonality, .. }) = &mut key {
@@ -87,20 +83,6 @@ impl TakePitches {
         }
         notes.for_each(|note| evidence += Evidence::of_sung(note));
         evidence
-    }
-
-    /// The commonest distance of the pitches from `keys` that is near to `start`.
-    fn peak_error(&self, start: f32, keys: KeySet) -> f32 {
-        (0..CLIMBING_STEPS).fold(start, |centre, _| {
-            let (mut pull, mut total) = (0.0, f64::MIN_POSITIVE);
-            for note in &self.notes {
-                let pitch = note.pitch - centre;
-                let error = keys.nearest(pitch).map_or(0.0, |key| pitch - f32::from(key));
-                let weight = note.seconds * (-0.5 * (error / SMOOTHING_SEMITONES).powi(2)).exp();
-                (pull, total) = (pull + f64::from(weight * error), total + f64::from(weight));
-            }
-            centre + (pull / total) as f32
-        })
     }
 }
 

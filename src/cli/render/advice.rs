@@ -1,10 +1,10 @@
 //! Warnings about a bounce that worked, but probably not as it was meant to.
 
 use super::Arguments;
-use super::bounce::{Bounce, ENDLESS_TAIL_SECONDS, Outcome};
 use crate::analysis::listener::ListenTo;
 use crate::choice::Choice;
 use crate::cli::audio::TAKE_ONE_CHANNEL;
+use crate::cli::bounce::{Bounce, ENDLESS_TAIL_SECONDS, Outcome};
 use crate::dsp::gain_to_db;
 use crate::engines::EngineKind;
 use crate::instance::Instance;
@@ -31,6 +31,7 @@ pub fn on_inputs(
     let needs_notes = engine.plays_notes() && !plays_sidechain && !settings.output.bypass;
     if needs_notes && !instance.has_sounded() {
         let cause = match source {
+            _ if arguments.song.is_some() => "no part of the song has a note during the input",
             Source::Midi if has_midi => "no key went down",
             Source::Midi => "give --midi FILE, or --set notes=scale for harmony without keys",
             Source::Sidechain if follows_sidechain && !has_sidechain => "give --sidechain FILE",
@@ -42,6 +43,16 @@ pub fn on_inputs(
             Source::Recording => "give --recording FILE with notes in it",
         };
         warnings.push(format!("notes={} had nothing to play: {cause}", source.name()));
+    }
+    if settings.notes.song && arguments.song.is_none() {
+        warnings.push("song=on had no song to sing: give --song FILE".to_owned());
+    }
+    if instance.stale_seconds() > 0.0 {
+        warnings.push(format!(
+            "for {:.1} s the input was not the take that the song was made from, and was sung as it would be \
+             live; run `descant arrange` on it again",
+            instance.stale_seconds()
+        ));
     }
     if instance.is_silenced_by_mixer() && !settings.output.bypass {
         let strips = (1..).zip(settings.mixer.strips);
@@ -73,10 +84,11 @@ pub fn on_inputs(
         warnings.push(format!("the side-chain was not used: {hint}"));
     }
     let follows_midi = settings.notes.is_guided_by(Guide::Midi);
-    if follows_midi && !has_midi {
+    let has_chords = arguments.song.is_some();
+    if follows_midi && !has_midi && !has_chords {
         warnings.push("guide=midi had no chords to follow: give --midi FILE".to_owned());
     }
-    if source == Source::Scale && follows_sidechain && !has_sidechain {
+    if source == Source::Scale && follows_sidechain && !has_sidechain && !has_chords {
         warnings.push("guide=sidechain had no chords to follow: give --sidechain FILE".to_owned());
     }
     let uses_midi = source == Source::Midi || follows_midi || finds_key;

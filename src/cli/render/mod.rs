@@ -1,35 +1,31 @@
 //! `descant render`: files in, through the plugin's own instance, and a WAV file out.
 
 mod advice;
-mod block_times;
-mod bounce;
 mod stems;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Error, Result, ensure};
 use clap::{ArgGroup, value_parser};
 use serde_json::json;
 
-use super::audio::{self, AudioReader};
+use super::audio::AudioReader;
+use super::bounce::Bounce;
 use super::console::{self, Progress};
-use super::midi::{Cue, Performance, Selection};
 use super::patch::Patch;
 use super::scala::ScalaOptions;
+use super::sources::{MidiOptions, open_audio};
 use super::{TEMPOS_BPM, cannot_read, cannot_write, check_output, number_in};
 use crate::dsp::gain_to_db;
 use crate::engines::EngineKind;
 use crate::instance::{self, Instance};
-use crate::midi::Transport;
 use crate::notes::Source;
+use crate::performance::Cue;
 use crate::recording::Recording;
+use crate::song::Song;
 use crate::wav::{SampleFormat, WavWriter};
-use bounce::Bounce;
 use stems::StemFiles;
-
-/// The sample rate when no audio file gives one.
-const USUAL_RATE: u32 = 48_000;
 
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("note_files").args(["midi", "recording"]))]
@@ -49,6 +45,9 @@ pub struct Arguments {
     /// A MIDI file to replay as the note recording, looped with `--set loop=on`
     #[arg(long, value_name = "FILE")]
     recording: Option<PathBuf>,
+    /// A song from `descant arrange` or the window, whose parts are sung. It switches `song` on
+    #[arg(long, value_name = "FILE")]
+    song: Option<PathBuf>,
     /// Audio for the side-chain: an instrument to follow, or the vocoder's carrier
     #[arg(long, value_name = "FILE")]
     sidechain: Option<PathBuf>,
@@ -57,7 +56,7 @@ pub struct Arguments {
     #[command(flatten)]
     scala: ScalaOptions,
     #[command(flatten)]
-    selection: Selection,
+    selection: MidiOptions,
     /// Take only this channel of IN, counted from 1
     #[arg(long, value_name = "N", requires = "input")]
     input_channel: Option<std::num::NonZeroUsize>,
@@ -86,7 +85,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut preset = arguments.patch.load()?;
     let Arguments { input, sidechain, output, .. } = arguments;
     let midi = &arguments.midi.clone().or(arguments.recording.clone());
-    let mut files_in_use = Vec::from([input, sidechain, midi, &preset.path].map(Option::as_deref));
+    let mut files_in_use =
+        Vec::from([input, sidechain, midi, &arguments.song, &preset.path].map(Option::as_deref));
     files_in_use.extend(arguments.scala.paths());
     check_output(output, "wav", files_in_use.clone())?;
     ensure!(
@@ -94,22 +94,25 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         "there is no input file, and only `--set engine=synth` plays without one"
     );
     ensure!(
-        input.is_some() || sidechain.is_some() || midi.is_some(),
+        input.is_some() || sidechain.is_some() || midi.is_some() || arguments.song.is_some(),
         "the synth has nothing to play: give it --midi FILE"
     );
 
-    let (rate, [input, sidechain]) = open_audio(arguments)?;
-    let mut performance = read_performance(midi.as_deref(), arguments)?;
+    let song = arguments.song.as_deref().map(Song::load).transpose().map_err(Error::msg)?;
+    preset.settings.notes.song |= song.is_some();
+    let paths = [input, sidechain].map(Option::as_deref);
+    let (rate, [input, sidechain]) = open_audio(paths, arguments.input_channel, arguments.rate)?;
+    let mut performance = arguments.selection.read(midi.as_deref(), arguments.tempo)?;
     let mut recording = Recording::default();
     if let Some(path) = &arguments.recording {
-        recording = take_recording(&mut performance).with_context(|| cannot_read(path))?;
+        recording = performance.to_recording().with_context(|| cannot_read(path))?;
+        performance.cues.retain(|(_, cue)| matches!(cue, Cue::Tempo { .. }));
         preset.settings.notes.source = Source::Recording;
     }
-    let mut lengths = input.iter().chain(&sidechain).map(AudioReader::expected_seconds);
-    let seconds = lengths.try_fold(performance.seconds, |most, next| Some(most.max(next?)));
     let mut warnings = std::mem::take(&mut performance.warnings);
     let patch = instance::Patch::new(&preset.settings);
     patch.tape.replace(&recording);
+    patch.song.replace(Arc::new(song.unwrap_or_default()));
     patch.tuning.replace(arguments.scala.load()?);
     let mut instance = Instance::offline(Arc::new(patch));
     instance.activate(rate as f32);
@@ -124,7 +127,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         has_stems: arguments.stems.is_some(),
     };
 
-    let progress = Progress::begin(seconds)?;
+    let progress = Progress::begin(bounce.expected_seconds())?;
     files_in_use.push(Some(output));
     let create = |folder| StemFiles::create(folder, rate, arguments.bits, &files_in_use);
     let mut stems = arguments.stems.as_deref().map(create).transpose()?;
@@ -165,39 +168,4 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let peak = peak_db.map_or_else(|| "silent".to_owned(), |db| format!("peak {db:.1} dBFS"));
     console::say(format_args!("wrote {}: {seconds:.2} s at {rate} Hz, {peak}", output.display()));
     Ok(())
-}
-
-/// The rate of the bounce, and the main input and the side-chain at that rate.
-fn open_audio(arguments: &Arguments) -> Result<(u32, [Option<AudioReader>; 2])> {
-    let open = |path: &Option<PathBuf>, channel| {
-        path.as_deref().map(|path| AudioReader::open(path, channel)).transpose()
-    };
-    let input = open(&arguments.input, arguments.input_channel)?;
-    let sidechain = open(&arguments.sidechain, None)?;
-    let first_rate = input.as_ref().or(sidechain.as_ref()).map(AudioReader::rate);
-    let rate = audio::check_rate(arguments.rate.or(first_rate).unwrap_or(USUAL_RATE))?;
-    let at_rate = |file: Option<AudioReader>| file.map(|file| file.at_rate(rate)).transpose();
-    Ok((rate, [at_rate(input)?, at_rate(sidechain)?]))
-}
-
-/// What a MIDI file plays, if there is one, with the tempo that was asked for.
-fn read_performance(path: Option<&Path>, arguments: &Arguments) -> Result<Performance> {
-    let performance = path.map(|path| Performance::read(path, &arguments.selection));
-    let mut performance = performance.transpose()?.unwrap_or_default();
-    if let Some(bpm) = arguments.tempo {
-        performance.cues.retain(|(_, cue)| !matches!(cue, Cue::Tempo { .. }));
-        performance.cues.insert(0, (0.0, Cue::Tempo { bpm: bpm as f32 }));
-    }
-    Ok(performance)
-}
-
-/// Moves a performance's events into a note recording, and leaves it only its tempo.
-fn take_recording(performance: &mut Performance) -> Result<Recording> {
-    let events = performance.cues.iter().filter_map(|&(seconds, cue)| match cue {
-        Cue::Event(event) => Some((seconds, event)),
-        Cue::Tempo { .. } => None,
-    });
-    let recording = Recording::from_events(events, Transport::default().tempo_bpm)?;
-    performance.cues.retain(|(_, cue)| matches!(cue, Cue::Tempo { .. }));
-    Ok(recording)
 }

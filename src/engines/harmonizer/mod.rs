@@ -31,11 +31,11 @@ pub use choir::{ChoirSettings, MOST_SINGERS};
 pub use context::EnsembleSettings;
 pub use ensemble::{Ensemble, Levels};
 pub use section::{Role, SungNote};
-pub use vowels::Vowel;
 
 use super::{Buses, ChordConsonants, Engine, EngineInput, EngineSettings};
 use crate::dsp::{TICK, approach, fast, one_pole_step};
-use crate::voices::{PARTS, SLOTS, Voice};
+use crate::music::Vowel;
+use crate::voices::{PARTS, SLOTS, Voice, Voices};
 use chorister::SOLOISTS;
 use consonant_gate::ConsonantGate;
 
@@ -59,6 +59,21 @@ impl HarmonizerSettings {
     /// Whether each part sings the lead's words.
     pub fn sing_words(&self) -> [bool; PARTS] {
         self.roles.map(|role| role.vowel == Vowel::Words)
+    }
+
+    /// Who sings a voice, and what. The song has the last word on the vowel.
+    fn role_of(&self, voice: &Voice) -> Role {
+        let role = self.roles[voice.part];
+        Role { vowel: voice.delivery.map_or(role.vowel, |delivery| delivery.vowel), ..role }
+    }
+
+    /// Whether each part sings the lead's words at present.
+    fn sing_words_now(&self, voices: &Voices) -> [bool; PARTS] {
+        let mut sing_words = self.sing_words();
+        for (_, voice) in voices.sounding().filter(|(_, voice)| voice.delivery.is_some()) {
+            sing_words[voice.part] = self.role_of(voice).vowel == Vowel::Words;
+        }
+        sing_words
     }
 }
 
@@ -96,7 +111,7 @@ impl Harmonizer {
     }
 
     fn tick(&mut self, settings: &HarmonizerSettings, input: &EngineInput) {
-        let (sing_words, step) = (settings.sing_words(), self.balance_step);
+        let (sing_words, step) = (settings.sing_words_now(input.voices), self.balance_step);
         let (mut power, mut words_power, mut highest_hz) = (0.0, 0.0, 0.0_f32);
         for (_, voice) in input.voices.sounding() {
             let own = voice.gain.at(TICK).powi(2);
@@ -145,14 +160,18 @@ impl Harmonizer {
         input: &EngineInput,
     ) -> SungNote {
         let rest = TICK - input.tick_offset;
-        let is_sustained = settings.roles[voice.part].vowel != Vowel::Words;
+        let role = settings.role_of(voice);
         let swell = (self.sung_seconds - SWELL_SECONDS.0) / (SWELL_SECONDS.1 - SWELL_SECONDS.0);
-        let swell = if is_sustained { fast::ease(swell.clamp(0.0, 1.0)) } else { 1.0 };
+        let swell = match voice.delivery {
+            Some(delivery) => delivery.swell,
+            None if role.vowel == Vowel::Words => 1.0,
+            None => fast::ease(swell.clamp(0.0, 1.0)),
+        };
         let gain = self.balance * swell * voice.gain.at(rest);
         SungNote {
             serial: voice.serial,
             part: voice.part,
-            role: settings.roles[voice.part],
+            role,
             hz: voice.hz,
             carried_semitones: voice.carried_semitones,
             lead_vibrato_semitones: input.voices.lead_vibrato_semitones(),
@@ -188,7 +207,13 @@ impl Engine for Harmonizer {
         let independence =
             f32::from(!settings.ensemble.choir.is_choir()) * settings.ensemble.independence;
         let lateness = SOLOISTS.each_ref().map(|part| independence * part.usual_lateness_seconds());
-        self.consonants.add(unpitched, settings.sing_words(), lateness, input, buses);
+        self.consonants.add(
+            unpitched,
+            settings.sing_words_now(input.voices),
+            lateness,
+            input,
+            buses,
+        );
     }
 
     fn tail_seconds(&self, engines: &EngineSettings) -> f32 {

@@ -8,11 +8,10 @@ use super::flutter::Flutter;
 use super::singer::{ChoristerOffsets, Cue, Singer, Sound};
 use super::timbre::Timbre;
 use super::tracts::{Tracts, TrebleKey};
-use super::vowels::Vowel;
 use crate::analysis::model::Grid;
 use crate::dsp::{Ramp, Ring, TICK, approach, fast, one_pole_step};
 use crate::engines::Buses;
-use crate::music::{VoiceType, hz_to_key};
+use crate::music::{VoiceType, Vowel, hz_to_key};
 use crate::voices::PARTS;
 
 /// How quickly a section turns into other people, or goes from the words to a vowel.

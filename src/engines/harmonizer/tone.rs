@@ -266,8 +266,8 @@ mod tests {
     use crate::dsp::Complex32;
     use crate::engines::harmonizer::crossover::Crossover;
     use crate::engines::harmonizer::timbre::Timbre;
-    use crate::engines::harmonizer::vowels::{Vowel, Vowels};
-    use crate::music::VoiceType;
+    use crate::engines::harmonizer::vowels::Vowels;
+    use crate::music::{VoiceType, Vowel};
     use crate::test_signals::{RATE, amplitude_at, assert_close, noise, rms};
 
     /// A vowel that falls by a neper every 1,000 Hz.

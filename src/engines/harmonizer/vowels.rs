@@ -4,21 +4,10 @@
 //! (Fant's acoustic theory of speech production). Its breath is noise through the same resonances.
 
 use crate::analysis::model::{Curve, Grid, VoiceFrame};
-use crate::choice::{Choice, choice};
+use crate::choice::Choice;
 use crate::dsp::simd::{LANES, vectorised};
 use crate::dsp::{MinimumPhase, Noise, db_to_gain, fast};
-use crate::music::{VOICE_TYPES, VoiceType};
-
-choice! {
-    /// What a part sings.
-    pub enum Vowel {
-        /// What the lead does.
-        Words = "words",
-        Ooh = "ooh",
-        Aah = "aah",
-        Mmm = "mmm",
-    }
-}
+use crate::music::{VOICE_TYPES, VoiceType, Vowel};
 
 /// The RMS level of a chord of them (-22 dBFS): a little under that of a vocal that peaks at -6 dBFS.
 pub const LEVEL: f32 = 0.08;

@@ -52,6 +52,11 @@ impl HeardChord {
         }
     }
 
+    /// The keys of the chord as it was played.
+    pub fn played(&self) -> KeySet {
+        self.chord.keys
+    }
+
     /// Lets go of the chord.
     pub fn clear(&mut self) {
         self.notes.clear();

@@ -23,6 +23,16 @@ const JOIN_SECONDS: f32 = 0.002;
 /// How quickly a part that follows chords joins the lead's slide when it has a new key.
 const JOIN_SLIDE_SECONDS: f32 = 0.008;
 
+/// How long a part takes from one interval to another.
+pub fn glide_seconds(settings: &NoteSettings) -> f32 {
+    settings.voices.glide_ms.max(SHORTEST_GLIDE_MS) / 1e3
+}
+
+/// The share of the rest of that way which it goes in `seconds`.
+pub fn glide_step(settings: &NoteSettings, seconds: f32) -> f32 {
+    one_pole_step(glide_seconds(settings) / GLIDE_TIME_CONSTANTS, seconds.recip())
+}
+
 /// The lead during a tick, in semitones.
 #[derive(Clone, Copy)]
 pub struct LeadPitch {
@@ -116,8 +126,7 @@ impl ScaleHarmony {
             }
             self.gap_seconds += seconds;
         }
-        let glide_seconds = settings.voices.glide_ms.max(SHORTEST_GLIDE_MS) / 1e3;
-        let kept = 1.0 - one_pole_step(glide_seconds / GLIDE_TIME_CONSTANTS, elapsed.recip());
+        let kept = 1.0 - glide_step(settings, elapsed);
         let approach = |value: f32, goal: f32| goal + flush((value - goal) * kept);
 
         self.notes.clear();

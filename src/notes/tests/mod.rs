@@ -48,7 +48,7 @@ impl Rig {
     fn new(adjust: impl FnOnce(&mut NoteSettings)) -> Self {
         let (mut settings, tape) = (NoteSettings::default(), Arc::<Tape>::default());
         adjust(&mut settings);
-        let mut notes = Notes::new(RATE, DELAY, tape.clone());
+        let mut notes = Notes::new(RATE, DELAY, tape.clone(), Arc::default());
         notes.reset(&settings);
         let (played, sent, gains, shapes) = Default::default();
         Self {
@@ -104,7 +104,14 @@ impl Rig {
         let listens =
             self.notes.needs_listener(&self.settings) && self.notes.now.is_multiple_of(FRAME);
         let (upcoming, heard) = (&PitchCurve::EMPTY, listens.then_some(&frame));
-        let frames = Frames { sung, is_creaking: false, upcoming, settled: Some(sung), heard };
+        let frames = Frames {
+            sung,
+            is_creaking: false,
+            upcoming,
+            settled: Some(sung),
+            earlier: &|_| sung,
+            heard,
+        };
         self.notes.tick_with(&self.settings, &frames);
     }
 

@@ -7,7 +7,7 @@ use nice_plug::prelude::AudioIOLayout;
 use super::buses::{Block, MOST_SAMPLES, Staging};
 use crate::instance::Instance;
 use crate::instance::midi::NoteId;
-use crate::midi::{Event, Transport};
+use crate::midi::{Event, Metre, Transport};
 use crate::sync::{audio_mutex, lock, try_lock};
 
 /// What both formats take for a tail that never ends.
@@ -22,6 +22,7 @@ pub struct SongPosition {
     pub tempo_bpm: Option<f64>,
     pub seconds: Option<f64>,
     pub beats: Option<f64>,
+    pub signature: Option<[i32; 2]>,
 }
 
 impl SongPosition {
@@ -31,6 +32,19 @@ impl SongPosition {
         Transport {
             tempo_bpm: self.tempo_bpm.map_or(Transport::default().tempo_bpm, |bpm| bpm as f32),
             position_seconds: start.map(|start| start + seconds),
+        }
+    }
+
+    fn metre_after(self, seconds: f64) -> Metre {
+        let signature = self
+            .signature
+            .and_then(|[beats, note]| Some([beats.try_into().ok()?, note.try_into().ok()?]));
+        Metre {
+            quarters: self
+                .beats
+                .zip(self.tempo_bpm)
+                .map(|(beats, bpm)| beats + seconds * bpm / 60.0),
+            signature,
         }
     }
 }
@@ -172,7 +186,9 @@ impl Pass<'_> {
                 block.silence(0, &stretch);
                 continue;
             };
-            instance.set_transport(song.after((start - since) as f64 / f64::from(*sample_rate)));
+            let seconds = (start - since) as f64 / f64::from(*sample_rate);
+            instance.set_transport(song.after(seconds));
+            instance.set_metre(song.metre_after(seconds));
             let send = &mut |offset, event| block.send(start + offset, event);
             let peak = staging.play(block, &stretch, |main, sidechain, stems| {
                 instance.process(main, sidechain, send, stems).is_ok()

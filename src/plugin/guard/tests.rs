@@ -53,7 +53,7 @@ impl Block for Buffers {
 
 /// Records one note on the patch's tape, as the window's Record button would.
 pub fn make_a_take(patch: &Patch) {
-    let mut notes = Notes::new(48_000.0, 0, patch.tape.clone());
+    let mut notes = Notes::new(48_000.0, 0, patch.tape.clone(), patch.song.clone());
     notes.command(Command::Record);
     notes.command(Command::KeyDown { key: 60, velocity: 1.0 });
     notes.begin_chunk(&NoteSettings::default(), false, 1, &mut |_| {});

@@ -81,6 +81,8 @@ pub fn song(transport: &clap_event_transport) -> SongPosition {
             .then_some(transport.song_pos_seconds as f64 / CLAP_SECTIME_FACTOR as f64),
         beats: has(CLAP_TRANSPORT_HAS_BEATS_TIMELINE)
             .then_some(transport.song_pos_beats as f64 / CLAP_BEATTIME_FACTOR as f64),
+        signature: has(CLAP_TRANSPORT_HAS_TIME_SIGNATURE)
+            .then_some([transport.tsig_num, transport.tsig_denom].map(i32::from)),
     }
 }
 

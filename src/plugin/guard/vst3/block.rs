@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use vst3::ComRef;
 use vst3::Steinberg::Vst::ProcessContext_::StatesAndFlags_::{
-    kPlaying, kProjectTimeMusicValid, kTempoValid,
+    kPlaying, kProjectTimeMusicValid, kTempoValid, kTimeSigValid,
 };
 use vst3::Steinberg::Vst::SymbolicSampleSizes_::kSample32;
 use vst3::Steinberg::Vst::{AudioBusBuffers, IEventListTrait, ProcessData};
@@ -53,6 +53,8 @@ impl<'a> Vst3Block<'a> {
                 tempo_bpm: has(kTempoValid).then_some(context.tempo),
                 seconds: Some(context.projectTimeSamples as f64 / sample_rate),
                 beats: has(kProjectTimeMusicValid).then_some(context.projectTimeMusic),
+                signature: has(kTimeSigValid)
+                    .then_some([context.timeSigNumerator, context.timeSigDenominator]),
             }
         })
     }

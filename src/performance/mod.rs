@@ -8,13 +8,15 @@ mod tracks;
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 
-use super::{cannot_read, check_length};
-use crate::files;
-use crate::midi::Event;
+use crate::files::{self, cannot_read};
+use crate::midi::{Event, Transport};
+use crate::recording::Recording;
 use tracks::{Division, Message, Track, Tracks};
 
+/// The longest file that is read or written.
+const MOST_HOURS: f64 = 24.0;
 /// About a million events: hours of playing with a bend for every note.
 const MOST_KILOBYTES: u64 = 4096;
 /// The tempo of a file that gives none: 120 beats a minute.
@@ -27,15 +29,11 @@ const ALL_SOUND_OFF: u8 = 120;
 const ALL_NOTES_OFF: u8 = 123;
 
 /// Which tracks and channels of a file to play.
-#[derive(clap::Args, Default)]
+#[derive(Default)]
 pub struct Selection {
-    /// Play only these tracks, counted from 1 and separated by commas
-    #[arg(long = "midi-track", value_name = "N", value_delimiter = ',', requires = "note_files")]
-    tracks: Vec<usize>,
-    /// Play only these channels, 1 to 16, separated by commas
-    #[arg(long = "midi-channel", value_name = "N", value_delimiter = ',', requires = "note_files")]
-    #[arg(value_parser = clap::value_parser!(u8).range(1..=16))]
-    channels: Vec<u8>,
+    /// Both are counted from one. With none, all are played.
+    pub tracks: Vec<usize>,
+    pub channels: Vec<u8>,
 }
 
 /// Something that happens in a performance.
@@ -62,6 +60,36 @@ impl Performance {
             *warning = format!("{}: {warning}", path.display());
         }
         Ok(performance)
+    }
+
+    /// Its events as a note recording.
+    pub fn to_recording(&self) -> Result<Recording> {
+        let events = self.cues.iter().filter_map(|&(seconds, cue)| match cue {
+            Cue::Event(event) => Some((seconds, event)),
+            Cue::Tempo { .. } => None,
+        });
+        Ok(Recording::from_events(events, Transport::default().tempo_bpm)?)
+    }
+
+    /// The quarter notes that have gone by after so many `seconds`.
+    pub fn quarters_at(&self) -> impl Fn(f64) -> f64 {
+        // When each tempo begins, in seconds and in quarter notes, and its quarter notes a second.
+        let mut tempos = vec![(0.0, 0.0, USUAL_BEAT_SECONDS.recip())];
+        let count = |(since, quarters, speed): (f64, f64, f64), seconds: f64| {
+            quarters + (seconds - since) * speed
+        };
+        for &(seconds, cue) in &self.cues {
+            if let Cue::Tempo { bpm } = cue {
+                tempos.push((
+                    seconds,
+                    count(tempos[tempos.len() - 1], seconds),
+                    f64::from(bpm) / 60.0,
+                ));
+            }
+        }
+        move |seconds| {
+            count(tempos[tempos.partition_point(|it| it.0 <= seconds).max(1) - 1], seconds)
+        }
     }
 
     fn parse(file: &[u8], selection: &Selection) -> Result<Self> {
@@ -143,6 +171,13 @@ impl Performance {
             self.warnings.push(format!("notes never released, held to the end: {}", held.len()));
         }
     }
+}
+
+/// Refuses a file of any kind that lasts too long.
+pub fn check_length(seconds: f64) -> Result<()> {
+    let hours = seconds / 3600.0;
+    ensure!(hours <= MOST_HOURS, "it lasts {hours:.1} hours, over the limit of {MOST_HOURS} hours");
+    Ok(())
 }
 
 impl Selection {

@@ -4,12 +4,12 @@ use std::time::Instant;
 
 use anyhow::{Result, anyhow};
 
+use super::audio::AudioReader;
 use super::block_times::BlockTimes;
-use crate::cli::audio::AudioReader;
-use crate::cli::console::Progress;
-use crate::cli::midi::{Cue, Performance};
+use super::console::Progress;
 use crate::instance::{Instance, Panicked};
 use crate::midi::Transport;
+use crate::performance::{Cue, Performance};
 use crate::processor::stems::{STEMS, StemChunk};
 
 /// The tail given to a sound that would never end, such as a latched chord.
@@ -60,6 +60,13 @@ struct Ending {
 }
 
 impl Bounce {
+    /// How long the inputs last, if every file says.
+    pub fn expected_seconds(&self) -> Option<f64> {
+        let mut lengths =
+            self.input.iter().chain(&self.sidechain).map(AudioReader::expected_seconds);
+        lengths.try_fold(self.performance.seconds, |most, next| Some(most.max(next?)))
+    }
+
     /// Runs to the end of the tail, and hands over each frame of the output, and of the stems if it has them.
     pub fn run(
         &mut self,
