@@ -24,8 +24,16 @@ const LOUDEST_INPUT: f32 = 16.0;
 /// What feedback and resonance may add to the gains that the controls name (+30 dB).
 const MOST_RESONANCE: f32 = 32.0;
 /// What makes a round *bare*: only an engine is heard, which must stay below full scale.
-const BARE: [(&str, &str); 5] =
-    [("mix", "100"), ("output", "0"), ("bypass", "off"), ("effects", "off"), ("hardware", "off")];
+const BARE: [(&str, &str); 8] = [
+    ("mix", "100"),
+    ("lead_level", "0"),
+    ("harmony_level", "0"),
+    ("tails", "off"),
+    ("output", "0"),
+    ("bypass", "off"),
+    ("effects", "off"),
+    ("hardware", "off"),
+];
 
 struct Random(Noise);
 

@@ -46,6 +46,11 @@ pub fn advise(settings: &Settings, monitor: &Monitor, playing: bool) -> Option<A
     } else if settings.output.mix == 0.0 && engine != EngineKind::Thru {
         let remedy: Remedy = ("Set mix to 50 %", |settings| settings.output.mix = 0.5);
         offer("The mix is at zero, so only the lead voice is heard.", remedy)
+    } else if !settings.output.harmony && engine != EngineKind::Thru {
+        offer(
+            "The harmony is switched off.",
+            ("Switch on", |settings| settings.output.harmony = true),
+        )
     } else if let Some(advice) = about_channels(settings, monitor) {
         Some(advice)
     } else if plays_sidechain && monitor.levels[1].silent_seconds > REST_SECONDS {

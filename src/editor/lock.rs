@@ -15,7 +15,7 @@ fn is_under_lock(param: &Param) -> bool {
 }
 
 /// Whether choosing a preset sets a parameter. It leaves the latency alone, which the host would restart for,
-/// and MTS-ESP, which belongs to the session.
+/// and MTS-ESP and the tails, which belong to the session.
 pub fn is_browsed(param: &Param) -> bool {
-    is_in_presets(param) && !param.is_one_of(&["lookahead", "mts_esp"])
+    is_in_presets(param) && !param.is_one_of(&["lookahead", "mts_esp", "tails"])
 }

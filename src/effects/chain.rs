@@ -1,28 +1,46 @@
 //! Effects in series, each behind a switch that fades it in and out.
 
 use super::effect::{Context, Effect};
-use crate::dsp::Switch;
+use crate::dsp::{Smoother, Switch};
+
+/// Longer than an effect's input takes to fade.
+const FADE_SECONDS: f32 = 0.05;
 
 /// An effect with its switch. While that is off, the audio is not touched.
-pub struct Slot<E, const CHANNELS: usize> {
+pub struct Slot<E: Effect<CHANNELS>, const CHANNELS: usize> {
     effect: E,
     switch: Switch,
+    sample_rate: f32,
+    /// For an effect that rings: its settings when it was last on, which its tail keeps, and the
+    /// samples that have passed since.
+    tail: Option<(E::Settings, usize)>,
+    withheld: Smoother,
 }
 
 impl<E: Effect<CHANNELS>, const CHANNELS: usize> Slot<E, CHANNELS> {
     pub fn new(sample_rate: f32) -> Self {
-        Self { effect: E::new(sample_rate), switch: Switch::new(false, sample_rate) }
+        Self {
+            effect: E::new(sample_rate),
+            switch: Switch::new(false, sample_rate),
+            sample_rate,
+            tail: None,
+            withheld: Smoother::new(0.0, sample_rate),
+        }
     }
 
     pub fn reset(&mut self, on: bool, settings: &E::Settings) {
         self.switch.reset(on);
+        self.withheld.reset(0.0);
+        self.tail = None;
         if on {
             self.effect.reset(settings);
         }
     }
 
     pub fn resume(&mut self, settings: &E::Settings, samples: u64) {
-        if !self.switch.is_asleep() {
+        if self.tail.is_some_and(|(_, age_samples)| age_samples > 0) {
+            self.reset(false, settings);
+        } else if !self.switch.is_asleep() {
             self.effect.resume(settings, samples);
         }
     }
@@ -42,8 +60,48 @@ impl<E: Effect<CHANNELS>, const CHANNELS: usize> Slot<E, CHANNELS> {
         }
     }
 
-    pub fn tail_seconds(&self, on: bool, settings: &E::Settings, context: &Context) -> f32 {
-        if on { self.effect.tail_seconds(settings, context) } else { 0.0 }
+    /// The same, but if it `may_ring` and can, switching it off only takes its input away.
+    pub fn process_with_tail(
+        &mut self,
+        [on, may_ring]: [bool; 2],
+        settings: &E::Settings,
+        context: &Context,
+        audio: [&mut [f32]; CHANNELS],
+    ) {
+        if !E::RINGS {
+            return self.process(on, settings, context, audio);
+        }
+        let len = audio[0].len();
+        if self.switch.is_asleep() {
+            self.withheld.reset(0.0);
+        }
+        // It ends only on a tick, so that the block size cannot move the moment.
+        let is_over = |(last, age_samples): &mut (E::Settings, usize)| {
+            let seconds = *age_samples as f32 / self.sample_rate - FADE_SECONDS;
+            !may_ring || (context.is_on_tick && seconds > self.effect.tail_seconds(last, context))
+        };
+        if on {
+            self.tail = Some((*settings, 0));
+        } else if self.tail.take_if(is_over).is_none() {
+            self.tail.iter_mut().for_each(|(_, age_samples)| *age_samples += len);
+        }
+        let is_ringing = !on && self.tail.is_some();
+        let is_withheld = is_ringing || !(on || self.withheld.rests_at(0.0));
+        let context =
+            &Context { withheld: self.withheld.follow(is_withheld.into(), len), ..*context };
+        let settings = self.tail.map_or(*settings, |(last, _)| last);
+        self.process(on || is_ringing, &settings, context, audio);
+    }
+
+    pub fn tail_seconds(
+        &self,
+        [on, may_ring]: [bool; 2],
+        settings: &E::Settings,
+        context: &Context,
+    ) -> f32 {
+        let ringing = self.tail.as_ref().filter(|_| may_ring).map(|(last, _)| last);
+        let settings = on.then_some(settings).or(ringing);
+        settings.map_or(0.0, |settings| self.effect.tail_seconds(settings, context))
     }
 }
 
@@ -56,12 +114,14 @@ macro_rules! chain {
         pub struct EffectSettings {
             /// Off bypasses them all.
             pub on: bool,
+            /// Whether the delay and the reverb ring out when they are switched off.
+            pub tails: bool,
             $(pub $id: <$effect as Effect<2>>::Settings,)+
         }
 
         impl Default for EffectSettings {
             fn default() -> Self {
-                Self { on: true, $($id: Default::default(),)+ }
+                Self { on: true, tails: false, $($id: Default::default(),)+ }
             }
         }
 
@@ -93,15 +153,14 @@ macro_rules! chain {
             pub fn process(
                 &mut self,
                 settings: &EffectSettings,
-                tempo_bpm: f32,
-                lead: &[f32],
+                context: &mut Context,
                 left: &mut [f32],
                 right: &mut [f32],
             ) {
-                let context = &mut Context { tempo_bpm, lead, has_offset: false };
                 $(
                     let on = settings.on && settings.$id.on;
-                    self.$id.process(on, &settings.$id, context, [left, right]);
+                    let switches = [on, settings.tails];
+                    self.$id.process_with_tail(switches, &settings.$id, context, [left, right]);
                     context.has_offset |= on && <$effect>::ADDS_OFFSET;
                 )+
             }
@@ -111,7 +170,7 @@ macro_rules! chain {
                 let (context, mut seconds) = (&mut Context { tempo_bpm, ..Context::default() }, 0.0);
                 $(
                     let on = settings.on && settings.$id.on;
-                    seconds += self.$id.tail_seconds(on, &settings.$id, context);
+                    seconds += self.$id.tail_seconds([on, settings.tails], &settings.$id, context);
                     context.has_offset |= on && <$effect>::ADDS_OFFSET;
                 )+
                 seconds

@@ -70,6 +70,7 @@ pub struct DelaySettings {
     pub level: f32,
     pub damping: f32,
     pub ping_pong: bool,
+    pub lead_send: f32,
 }
 
 impl Default for DelaySettings {
@@ -82,6 +83,7 @@ impl Default for DelaySettings {
             level: 0.35,
             damping: 0.0,
             ping_pong: false,
+            lead_send: 0.0,
         }
     }
 }
@@ -107,6 +109,8 @@ pub struct Delay {
     sample_rate: f32,
     line: DelayLine,
     controls: [Smoother; 4],
+    /// `None` until it is known whether the lead is in the wet sound already.
+    lead_send: Option<Smoother>,
     tap: Tap,
     echo: [f32; 2],
     /// How far the high-pass is in; `None` until it is known what comes before the delay.
@@ -126,11 +130,14 @@ impl Delay {
 impl Effect<2> for Delay {
     type Settings = DelaySettings;
 
+    const RINGS: bool = true;
+
     fn new(sample_rate: f32) -> Self {
         Self {
             sample_rate,
             line: DelayLine::new(whole_samples(LONGEST_MS, sample_rate)),
             controls: [Smoother::new(0.0, sample_rate); _],
+            lead_send: None,
             tap: Tap::new(TAP_SECONDS, sample_rate),
             echo: [0.0; 2],
             blocking: None,
@@ -142,7 +149,7 @@ impl Effect<2> for Delay {
         self.line.reset();
         self.controls = self.controls(settings).map(|value| Smoother::new(value, self.sample_rate));
         (self.tap, self.echo) = (Tap::new(TAP_SECONDS, self.sample_rate), [0.0; 2]);
-        (self.blocking, self.offset) = (None, [0.0; 2]);
+        (self.blocking, self.lead_send, self.offset) = (None, None, [0.0; 2]);
     }
 
     fn process(
@@ -156,18 +163,23 @@ impl Effect<2> for Delay {
         let [level, feedback, crossing, brightness] =
             follow_all(&mut self.controls, targets, left.len());
         let delay_samples = whole_samples(settings.time_ms_at(context.tempo_bpm), self.sample_rate);
-        let blocks = f32::from(context.has_offset);
-        let blocking = self
-            .blocking
-            .get_or_insert(Smoother::new(blocks, self.sample_rate))
-            .follow(blocks, left.len());
+        let follow = |control: &mut Option<Smoother>, target| {
+            control
+                .get_or_insert(Smoother::new(target, self.sample_rate))
+                .follow(target, left.len())
+        };
+        let blocking = follow(&mut self.blocking, context.has_offset.into());
+        let lead_send =
+            follow(&mut self.lead_send, if context.is_lead_wet { 0.0 } else { settings.lead_send });
         let offset_step = one_pole_step(OFFSET_SECONDS, self.sample_rate);
         for (n, (left, right)) in left.iter_mut().zip(right).enumerate() {
             let heard = self.tap.read(|age| self.line.read(age), delay_samples);
             self.echo =
                 [0, 1].map(|side| flush(blend(self.echo[side], heard[side], brightness.at(n))));
             // The line's input fades in too, or the first echo would start with a click.
-            let mut sent = [*left, *right].map(|sample| presence.at(n) * sample);
+            let feed = presence.at(n) * (1.0 - context.withheld.at(n));
+            let lead = lead_send.at(n) * context.send[n];
+            let mut sent = [*left, *right].map(|sample| feed * (sample + lead));
             for (sent, offset) in sent.iter_mut().zip(&mut self.offset) {
                 *offset = flush(*offset + offset_step * (blocking.at(n) * *sent - *offset));
                 *sent -= *offset;

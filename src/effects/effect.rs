@@ -14,6 +14,14 @@ pub struct Context<'a> {
     pub tempo_bpm: f32,
     /// The lead after the input stage, in step with the chunk. Only effects after the engine have it.
     pub lead: &'a [f32],
+    /// The same after its level and its EQ, for the effects that it is sent to.
+    pub send: &'a [f32],
+    /// Whether the wet sound is the lead itself.
+    pub is_lead_wet: bool,
+    /// Whether the chunk starts on a tick.
+    pub is_on_tick: bool,
+    /// The share of its input that is kept from an effect, because it is only ringing out.
+    pub withheld: Ramp,
     /// Whether an earlier effect is on that adds a DC offset.
     pub has_offset: bool,
 }
@@ -21,10 +29,13 @@ pub struct Context<'a> {
 /// Something that can be switched into the signal's path.
 pub trait Effect<const CHANNELS: usize> {
     /// Its controls, with its switch in a field named `on`.
-    type Settings;
+    type Settings: Copy;
 
     /// Whether its output may have a DC offset that its input lacks.
     const ADDS_OFFSET: bool = false;
+
+    /// Whether it can ring out once it is switched off. It must then heed [`Context::withheld`].
+    const RINGS: bool = false;
 
     /// An effect that is to be reset before it runs.
     fn new(sample_rate: f32) -> Self;

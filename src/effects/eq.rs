@@ -26,6 +26,8 @@ choice! {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct EqSettings {
     pub on: bool,
+    /// Whether the dry lead takes it too.
+    pub to_lead: bool,
     pub high_pass_hz: f32,
     pub low_hz: f32,
     pub low_gain_db: f32,
@@ -42,6 +44,7 @@ impl Default for EqSettings {
     fn default() -> Self {
         Self {
             on: false,
+            to_lead: false,
             high_pass_hz: 80.0,
             low_hz: 200.0,
             low_gain_db: 0.0,

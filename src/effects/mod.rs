@@ -4,6 +4,7 @@
 mod chain;
 mod effect;
 mod fdn;
+mod lead_strip;
 mod oversampler;
 mod svf;
 
@@ -23,8 +24,10 @@ mod eq;
 mod reverb;
 
 use chain::{Slot, chain};
-use effect::{Context, Effect};
+pub use effect::Context;
+use effect::Effect;
 pub use input::{InputSettings, InputStage};
+pub use lead_strip::LeadStrip;
 pub use spill::SpillCanceller;
 
 chain! {

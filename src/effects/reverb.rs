@@ -132,6 +132,8 @@ impl Reverb {
 impl Effect<2> for Reverb {
     type Settings = ReverbSettings;
 
+    const RINGS: bool = true;
+
     fn new(sample_rate: f32) -> Self {
         Self {
             sample_rate,
@@ -174,10 +176,11 @@ impl Effect<2> for Reverb {
         let room = &mut [[0.0; 2]; TICK][..left.len()];
         for (n, frame) in room.iter_mut().enumerate() {
             *frame = self.tap.read(|age| self.pre_delay.read(age), pre_delay_samples);
-            let (lead, mut sent) = (lead_send.at(n) * context.lead[n], [left[n], right[n]]);
+            let (lead, mut sent) = (lead_send.at(n) * context.send[n], [left[n], right[n]]);
+            let feed = presence.at(n) * (1.0 - context.withheld.at(n));
             for (sample, state) in sent.iter_mut().zip(&mut self.high_pass_states) {
                 // The input fades in too, or the reverberation would start with a click.
-                *sample = flush(self.high_pass.filter(state, presence.at(n) * (*sample + lead)));
+                *sample = flush(self.high_pass.filter(state, feed * (*sample + lead)));
             }
             self.pre_delay.push(sent);
         }

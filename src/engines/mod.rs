@@ -178,6 +178,26 @@ impl Engines {
         self.audible.take_if(|audible| *audible != chosen);
     }
 
+    /// Starts to fade the lead out of the wet sound for another engine, or into it if the last has
+    /// gone, and says whether it could. The lead has no notes of its own, and needs no warming up.
+    pub fn hand_over_lead(&mut self, chosen: EngineKind) -> bool {
+        if self.has_outgoing(EngineKind::Thru) {
+            return false;
+        }
+        if chosen == EngineKind::Thru {
+            (self.chosen, self.warm_up_left) = (chosen, 0);
+        }
+        self.dismiss_all_but(chosen);
+        true
+    }
+
+    /// Whether an engine that is running may write to [`LEAD_BUS`].
+    pub fn pass_lead(&self, settings: &EngineSettings) -> bool {
+        [EngineKind::Thru, EngineKind::Octave]
+            .into_iter()
+            .any(|kind| self.is_running(kind, settings))
+    }
+
     /// Whether an engine that is running reads the analysis of the singer.
     pub fn follow_singer(&self, settings: &EngineSettings) -> bool {
         let follows = |&kind: &EngineKind| kind.follows_singer() && self.is_running(kind, settings);

@@ -53,8 +53,13 @@ pub const DEESSER: &[Param] = &[
         .help("The most by which the treble is turned down."),
 ];
 
-pub const EFFECTS: &[Param] = &[Param::switch("effects", "Effects", field!(effects.on))
-    .help("Off bypasses every effect after the engine.")];
+#[rustfmt::skip]
+pub const EFFECTS: &[Param] = &[
+    Param::switch("effects", "Effects", field!(effects.on))
+        .help("Off bypasses every effect after the engine."),
+    Param::switch("tails", "Tails", field!(effects.tails))
+        .help("Lets the delay and the reverb ring out when they are switched off, and carries the lead through a change of preset."),
+];
 
 #[rustfmt::skip]
 pub const EQ: &[Param] = &[
@@ -86,6 +91,8 @@ pub const EQ: &[Param] = &[
     Param::number("eq_lowpass", "EQ Low-pass", field!(effects.eq.low_pass_hz), 100.0..=20_000.0, Hertz)
         .tapered(Logarithmic)
         .help("Above this frequency the sound falls by 12 dB an octave."),
+    Param::switch("eq_lead", "EQ to Lead", field!(effects.eq.to_lead))
+        .help("Sends the dry lead through the EQ too."),
 ];
 
 #[rustfmt::skip]
@@ -141,6 +148,8 @@ pub const DELAY: &[Param] = &[
         .help("Makes each echo duller than the one before."),
     Param::switch("delay_pingpong", "Delay Ping-pong", field!(effects.delay.ping_pong))
         .help("Sends the echoes left and right in turn."),
+    Param::percent("delay_lead", "Delay Lead Send", field!(effects.delay.lead_send))
+        .help("How much of the lead joins the wet sound in the delay."),
 ];
 
 #[rustfmt::skip]

@@ -8,6 +8,12 @@ pub const MAIN: &[Param] = &[
     Param::choice("engine", "Engine", field!(engines.chosen)).help("What makes the wet sound."),
     Param::percent("mix", "Mix", field!(output.mix))
         .help("The wet share of the output; the rest is the lead voice."),
+    Param::switch("harmony", "Harmony", field!(output.harmony))
+        .help("Off lets the singers finish, and leaves the lead with its tuning and its effects."),
+    Param::number("lead_level", "Lead Level", field!(output.lead_db), -60.0..=12.0, Unit::Decibels)
+        .help("The level of your own voice, on top of Mix."),
+    Param::number("harmony_level", "Harmony Level", field!(output.harmony_db), -60.0..=12.0, Unit::Decibels)
+        .help("The level of all that the engine adds to your voice, on top of Mix."),
     Param::number("output", "Output", field!(output.level_db), -48.0..=12.0, Unit::Decibels)
         .help("The level of everything that leaves."),
     Param::switch("limiter", "Limiter", field!(output.limiter))
@@ -50,14 +56,17 @@ pub const CHOIR: &[Param] = &[
 
 /// Turns the neutral settings into those that a new instance starts with.
 pub fn apply_defaults(settings: &mut Settings) {
-    // The level makes up for most of what the mix takes. The dry half brings consonants of its own.
-    (settings.output.mix, settings.output.level_db) = (0.5, 2.0);
+    // The level makes up for what the mix takes, so the lead is as loud as it came in.
+    let output = &mut settings.output;
+    (output.mix, output.level_db, output.harmony_db, output.limiter) = (0.5, 6.0, -4.0, true);
+    // The dry half brings consonants of its own.
     let harmonizer = &mut settings.engines.harmonizer.ensemble;
     (harmonizer.consonants, harmonizer.texture) = (0.85, 1.0);
     harmonizer.independence = 0.8;
     let midi = &mut settings.notes.midi;
     (midi.mod_wheel.vibrato_cents, midi.brightness.formant_semitones) = (50.0, 3.0);
-    settings.effects.reverb.lead_send = 1.0;
+    let effects = &mut settings.effects;
+    (effects.delay.lead_send, effects.reverb.lead_send, effects.tails) = (1.0, 1.0, true);
     let voices = &mut settings.notes.voices;
     (voices.attack_ms, voices.release_ms, voices.glide_ms) = (10.0, 60.0, 50.0);
     (voices.spread, voices.humanize, voices.expression) = (0.5, 0.25, 0.9);

@@ -1,6 +1,7 @@
 //! The signal flow: settings, audio and events in; audio, events and a display out.
 
 pub(crate) mod display;
+mod faders;
 pub(crate) mod intake;
 pub(crate) mod link;
 mod lookahead;
@@ -10,18 +11,20 @@ mod settings;
 mod sleep;
 pub(crate) mod stems;
 
+pub(crate) use output::OutputSettings;
 pub use settings::Settings;
 
 use crate::analysis::listener::{ListenTo, Listener};
 use crate::analysis::voice::VoiceAnalysis;
 use crate::dsp::{DcBlocker, TICK, is_silent, on_heap};
-use crate::effects::{Effects, InputStage, SpillCanceller};
+use crate::effects::{Context, Effects, InputStage, LeadStrip, SpillCanceller};
 use crate::engines::{Buses, EngineInput, EngineKind, Engines};
 use crate::hardware::Hardware;
 use crate::lead::{Lead, LeadChunk, LeadInput};
 use crate::midi::{Event, Metre, Transport};
 use crate::notes::Notes;
 use display::ProcessorView;
+use faders::Faders;
 use intake::Intake;
 use link::AudioLink;
 use lookahead::Lookahead;
@@ -70,10 +73,12 @@ pub struct Processor {
     lead: Box<Lead>,
     engines: Box<Engines>,
     buses: Buses,
+    faders: Faders,
     mixer: Mixer,
     /// Whether the stems are wanted. If not, they are not made.
     has_stems: bool,
     stems: Stems,
+    lead_strip: Box<LeadStrip>,
     effects: Effects,
     output: Output,
 }
@@ -122,9 +127,11 @@ impl Processor {
             lead: on_heap(|| Lead::new(sample_rate, latency_samples, converters)),
             engines: on_heap(|| Engines::new(sample_rate, engine_latency)),
             buses: Buses::new(),
+            faders: Faders::new(sample_rate),
             mixer: Mixer::new(sample_rate),
             has_stems: false,
             stems: Stems::new(converters[1]),
+            lead_strip: on_heap(|| LeadStrip::new(sample_rate)),
             effects: Effects::new(sample_rate),
             output: Output::new(sample_rate),
             link,
@@ -182,8 +189,10 @@ impl Processor {
         self.notes.reset(&settings.notes);
         self.lead.reset(settings.lead());
         self.engines.reset(&settings.engines);
+        self.faders.reset(settings);
         self.mixer.reset(&settings.mixer);
         self.stems.reset();
+        self.lead_strip.reset(&settings.effects, settings.output.bypass);
         self.effects.reset(&settings.effects);
         self.output.reset(&settings.output);
     }
@@ -208,9 +217,14 @@ impl Processor {
 
     /// An engine that is on its way out must not be heard with the next one's notes, mix or effects.
     /// So if any other control has moved, that waits, and the engine fades out at once.
+    ///
+    /// With `tails`, a lead that moves between the wet and the dry path does so in one crossfade.
     fn put_in_force(&mut self, due: Settings) {
         let Self { settings, engines, .. } = self;
-        if engines.has_outgoing(due.engines.chosen) {
+        let gap_is_closed = due.effects.tails && settings.output.mix != due.output.mix;
+        if gap_is_closed && engines.hand_over_lead(due.engines.chosen) {
+            *settings = due;
+        } else if engines.has_outgoing(due.engines.chosen) {
             (settings.engines.chosen, settings.lookahead) = (due.engines.chosen, due.lookahead);
             settings.output.bypass = due.output.bypass;
         } else {
@@ -291,11 +305,16 @@ impl Processor {
             let most = (block_len - start).min(TICK - self.tick_offset);
             let sidechain = sidechain.map(|side| side.get(start..).unwrap_or_default());
             self.wake_for([&left[start..], &right[start..], sidechain[0], sidechain[1]], most);
-            let Settings { notes, mixer, output, .. } = &self.settings;
-            let is_split = self.mixer.configure(mixer, self.tick_offset) || self.has_stems;
-            let len = self
-                .notes
-                .begin_chunk(notes, output.bypass, most, &mut |event| midi_out(start, event));
+            let settings @ Settings { notes, mixer, engines, .. } = &self.settings;
+            let is_split = self.mixer.configure(mixer, self.tick_offset)
+                | self.faders.configure(
+                    settings,
+                    self.engines.pass_lead(engines),
+                    self.tick_offset,
+                )
+                | self.has_stems;
+            let send = &mut |event| midi_out(start, event);
+            let len = self.notes.begin_chunk(notes, settings.mutes_midi_out(), most, send);
             self.buses.begin(len, is_split);
             let (left, right) = (&mut left[start..][..len], &mut right[start..][..len]);
             if self.sleep.is_asleep() {
@@ -325,6 +344,7 @@ impl Processor {
             self.sleep.hear_sound();
         }
         let Some(slept_samples) = self.sleep.wake() else { return };
+        self.faders.reset(&self.settings);
         self.effects.resume(&self.settings.effects, slept_samples);
         self.tick_analyses();
         self.lead.tick(
@@ -474,14 +494,29 @@ impl Processor {
             &EngineInput { lead, lead_width, ..engine_input },
             &mut self.buses,
         );
+        let lead_gain = self.faders.process(&mut self.buses);
         self.mixer.process(&mut self.buses, tick_offset, len);
+        let (dry, send) = self.lead_strip.process(
+            &settings.effects,
+            settings.output.bypass,
+            dry,
+            (lead, lead_gain),
+        );
         let gains = self.output.follow(&settings.output, len);
         if self.has_stems {
             self.stems.take(&self.buses, dry, gains);
         }
 
         let [wet_left, wet_right] = self.buses.mix_down();
-        self.effects.process(&settings.effects, self.tempo_bpm, lead, wet_left, wet_right);
+        let context = &mut Context {
+            tempo_bpm: self.tempo_bpm,
+            lead,
+            send,
+            is_lead_wet: settings.engines.chosen == EngineKind::Thru,
+            is_on_tick: tick_offset == 0,
+            ..Context::default()
+        };
+        self.effects.process(&settings.effects, context, wet_left, wet_right);
         self.hardware.convert_out(&settings.hardware, wet_left, wet_right);
         output::mix(dry, [wet_left, wet_right], gains, [left, right]);
         if let Some(gains) = self.output.limit(&settings.output, [left, right])

@@ -8,6 +8,10 @@ use crate::dsp::{Limiter, Ramp, Smoother, Switch, TICK, db_to_gain, flush};
 pub struct OutputSettings {
     /// The wet share, 0 to 1.
     pub mix: f32,
+    /// The switch and the levels of the [faders](super::faders). The dry signal takes the lead's here.
+    pub harmony: bool,
+    pub lead_db: f32,
+    pub harmony_db: f32,
     pub level_db: f32,
     pub limiter: bool,
     pub bypass: bool,
@@ -15,7 +19,15 @@ pub struct OutputSettings {
 
 impl Default for OutputSettings {
     fn default() -> Self {
-        Self { mix: 1.0, level_db: 0.0, limiter: false, bypass: false }
+        Self {
+            mix: 1.0,
+            harmony: true,
+            lead_db: 0.0,
+            harmony_db: 0.0,
+            level_db: 0.0,
+            limiter: false,
+            bypass: false,
+        }
     }
 }
 
@@ -27,7 +39,8 @@ impl OutputSettings {
     /// The gains of the dry and the wet signal.
     fn gains(&self) -> [f32; 2] {
         let level = db_to_gain(self.level_db);
-        if self.bypass { [1.0, 0.0] } else { [level * (1.0 - self.mix), level * self.mix] }
+        let dry = level * (1.0 - self.mix) * db_to_gain(self.lead_db);
+        if self.bypass { [1.0, 0.0] } else { [dry, level * self.mix] }
     }
 }
 

@@ -9,6 +9,7 @@ use crate::engines::vocoder::Carrier;
 use crate::engines::{EngineKind, EngineSettings};
 use crate::hardware::{Device, HardwareSettings};
 use crate::lead::LeadControls;
+use crate::midi::MidiOut;
 use crate::music::Interval;
 use crate::notes::{NoteSettings, Source};
 use crate::song::{Brief, Task};
@@ -47,6 +48,16 @@ impl Settings {
             tasks: std::array::from_fn(|part| Task::of(interval(part), roles[part].vowel)),
             voices: roles.map(|role| role.voice),
         }
+    }
+
+    /// Whether the notes that `midi_out` chooses are held back, because they are not heard.
+    pub(crate) fn mutes_midi_out(&self) -> bool {
+        self.output.bypass || (!self.output.harmony && self.notes.midi_out == MidiOut::Harmony)
+    }
+
+    /// Whether neither the harmony's switch nor the mixer silences a part.
+    pub(crate) fn is_audible(&self, part: usize) -> bool {
+        self.output.harmony && self.mixer.is_audible(part)
     }
 
     /// Whether the wet sound depends on the main input.

@@ -37,10 +37,10 @@ fn every_preset_sounds_at_about_the_voices_level_and_unlike_the_others() {
 
 /// A high, closed vowel is nearly a sine, so it is as loud as singing gets at a given peak.
 #[test]
-fn no_preset_clips_on_loud_singing_that_peaks_at_minus_six_decibels() {
+fn no_preset_clips_on_loud_singing_that_peaks_at_minus_one_decibel() {
     let studio = Studio::new();
     let voice = sung(|time| 290.0 + 40.0 * time, &EE, 0.7, RATE);
-    let voice: Vec<_> = voice.iter().map(|x| 0.501 / 0.4 * x).collect();
+    let voice: Vec<_> = voice.iter().map(|x| 0.891 / 0.4 * x).collect();
     studio.write_audio("voice.wav", RATE, &[&voice]);
     studio.write_chord("chord.mid", &[50, 57, 62, 66], 0, Some(700));
     studio.run("render --midi chord.mid -p init -s engine=synth -o keys.wav");
@@ -54,6 +54,26 @@ fn no_preset_clips_on_loud_singing_that_peaks_at_minus_six_decibels() {
     }
     let clips = |name: &&str| peak_of(&format!("{name} -s limiter=off")) > 1.0;
     assert!(["giants", "halo", "choir"].iter().any(clips), "this singing is too easy");
+}
+
+#[test]
+fn every_preset_with_a_lead_keeps_it_within_half_a_decibel_of_the_dry_voice() {
+    let studio = Studio::new();
+    let voice = sung(|time| 200.0 + 60.0 * time, &AH, 0.6, RATE);
+    studio.write_audio("voice.wav", RATE, &[&voice]);
+    let mut with_a_lead = 0;
+    // These two put a telephone line and a pedal's converters in the lead's place.
+    for name in names(&studio).into_iter().filter(|name| !["telephone", "c2000"].contains(&&**name))
+    {
+        let audio =
+            studio.render(&format!("voice.wav --tail 0 -p {name} -s harmony=off -s reverb=off")).0;
+        if peak(&audio.left) > 0.0 {
+            let level = db(rms(&audio.left).hypot(rms(&audio.right)) / rms(&voice)) - 3.01;
+            assert!(level.abs() < 0.5, "{name}: {level} dB");
+            with_a_lead += 1;
+        }
+    }
+    assert!(with_a_lead > 20, "{with_a_lead}");
 }
 
 #[test]

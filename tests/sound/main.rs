@@ -13,6 +13,7 @@ mod harmonizer;
 mod independence;
 mod input_stage;
 mod lead;
+mod lead_and_harmony;
 mod listener;
 mod midi;
 mod octave;

@@ -3,7 +3,7 @@
 use crate::engines::EngineKind;
 use crate::notes::{Source, Tune};
 use crate::params;
-use crate::processor::Settings;
+use crate::processor::{OutputSettings, Settings};
 
 /// What Descant is being used for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,8 +74,15 @@ impl Job {
 
     /// Changes as little as it takes to do this job. A mix that the user has set stays.
     pub fn take_up(self, settings: &mut Settings) {
-        if settings.output.mix == Self::of(settings).usual_mix() {
-            settings.output.mix = self.usual_mix();
+        let (before, after) = (Self::of(settings).usual_output(), self.usual_output());
+        let output = &mut settings.output;
+        if output.mix == before.mix {
+            // The level goes with the mix, so that the lead stays as loud as it was.
+            (output.mix, output.level_db) =
+                (after.mix, output.level_db + after.level_db - before.level_db);
+            if output.harmony_db == before.harmony_db {
+                output.harmony_db = after.harmony_db;
+            }
         }
         settings.engines.chosen = self.engine();
         let notes = &mut settings.notes;
@@ -99,12 +106,14 @@ impl Job {
     }
 
     /// Harmony and octaves go beside the lead. The others take its place.
-    fn usual_mix(self) -> f32 {
+    fn usual_output(self) -> OutputSettings {
         match self {
             Self::PlayedHarmony | Self::AutomaticHarmony | Self::Octave => {
-                params::default_patch().output.mix
+                params::default_patch().output
             }
-            Self::TuneLead | Self::Vocoder | Self::Additive | Self::Synth => 1.0,
+            Self::TuneLead | Self::Vocoder | Self::Additive | Self::Synth => {
+                OutputSettings::default()
+            }
         }
     }
 }

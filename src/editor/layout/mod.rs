@@ -29,7 +29,10 @@ pub fn is_in_use(param: &Param, settings: &Settings) -> bool {
     let choir = &settings.engines.harmonizer.ensemble.choir;
     let hears_synth = settings.engines.chosen != EngineKind::Vocoder
         || settings.engines.vocoder.carrier == Carrier::Synth;
+    let is_lead_wet = matches!(settings.engines.chosen, EngineKind::Thru | EngineKind::Octave);
     let dependants = [
+        ("lead_level", settings.output.mix < 1.0 || is_lead_wet),
+        ("harmony", settings.engines.chosen != EngineKind::Thru),
         ("wave", hears_synth),
         ("unison", hears_synth),
         ("eq_mid_gain", effects.eq.mid_shape == Default::default()),

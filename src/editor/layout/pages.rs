@@ -201,13 +201,15 @@ impl Page {
             Self::Lead => vec![
                 starting("Tune", "tune"),
                 Cluster::new("Key", &["key", "scale", "auto_key"]),
-                starting("Shift", "lead_").prefix("Lead"),
+                Cluster::new("Shift", &["lead_transpose", "lead_formant", "lead_voice"])
+                    .prefix("Lead"),
                 Cluster::new("Doubling", &["double", "singers", "choir_scatter", "choir_width"])
                     .prefix("Choir"),
+                Cluster::new("Effects", &["input_to_lead", "eq_lead", "delay_lead", "reverb_lead"]),
             ],
             Self::Parts => vec![Cluster::new("All parts", &["spread", "parts_from"])],
             Self::Eq => vec![
-                Cluster::new("Equaliser", &["eq"]),
+                Cluster::new("Equaliser", &["eq", "eq_lead"]),
                 Cluster::new("High-pass", &["eq_highpass"]),
                 starting("Low shelf", "eq_low_").prefix("EQ Low"),
                 Cluster::new("Middle", &["eq_mid_freq", "eq_mid_q", "eq_mid_gain", "eq_mid_shape"])
@@ -226,7 +228,8 @@ impl Page {
                 std::iter::once(Cluster::new("Chain", &["effects", "eq"])).chain(effects).collect()
             }
             Self::Output => vec![
-                Cluster::new("Output", &["mix", "limiter", "lookahead", "output", "bypass"])
+                Cluster::new("Balance", &["lead_level", "mix", "harmony_level", "harmony"]),
+                Cluster::new("Output", &["limiter", "lookahead", "tails", "output", "bypass"])
                     .picture(Picture::OutputMeters),
                 Cluster::new("Converters", &["hardware"]).picture(Picture::Converter),
                 starting("Custom device", "custom_").prefix("Custom"),

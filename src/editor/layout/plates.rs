@@ -36,6 +36,13 @@ pub struct Plate {
     pub extra: Option<(Extra, [u8; 4])>,
 }
 
+impl Plate {
+    /// Whether it stands for the engine, and so has the harmony's switch in its heading.
+    pub fn has_harmony_switch(&self) -> bool {
+        self.page == Page::Engine && self.title != CARRIER.title
+    }
+}
+
 const fn plate(
     title: &'static str,
     page: Page,
@@ -57,7 +64,20 @@ pub fn plates(settings: &Settings) -> Vec<Plate> {
         Job::Octave => &[OCTAVE],
         Job::Synth => &[notes, SYNTH, PARTS],
     };
-    [&[INPUT], middle, &[EFFECTS, OUTPUT]].concat()
+    let output = Plate { controls: output_controls(Job::of(settings)), ..OUTPUT };
+    [&[INPUT], middle, &[EFFECTS, output]].concat()
+}
+
+fn output_controls(job: Job) -> &'static [Placed] {
+    const LEAD: Placed = ("lead_level", "Lead", [0, 0, 1, 2]);
+    const LEVEL: Placed = ("output", "Level", [0, 2, 1, 2]);
+    const BYPASS: Placed = ("bypass", "Bypass", [1, 3, 1, 1]);
+    match job {
+        Job::TuneLead => &[LEAD, LEVEL, BYPASS],
+        // These take the lead's place, unless the mix brings some of it back.
+        Job::Vocoder | Job::Additive | Job::Synth => &[("mix", "Mix", [0, 0, 1, 2]), LEVEL, BYPASS],
+        _ => &[LEAD, ("harmony_level", "Harmony", [0, 2, 1, 2]), BYPASS],
+    }
 }
 
 fn source_controls(source: Source) -> &'static [Placed] {
@@ -261,15 +281,5 @@ const EFFECTS: Plate = Plate {
 
 const OUTPUT: Plate = Plate {
     extra: Some((Extra::OutputMeters, [1, 0, 1, 3])),
-    ..plate(
-        "Output",
-        Page::Output,
-        128.0,
-        2,
-        &[
-            ("mix", "Mix", [0, 0, 1, 2]),
-            ("output", "Level", [0, 2, 1, 2]),
-            ("bypass", "Bypass", [1, 3, 1, 1]),
-        ],
-    )
+    ..plate("Output", Page::Output, 128.0, 2, &[])
 };

@@ -10,7 +10,7 @@ use crate::editor::layout::{BANKS, Extra, Job, Page, Plate, ROWS, effect_groups,
 use crate::editor::paint::{Paint, cell, inset};
 use crate::editor::theme::YELLOW;
 use crate::editor::widgets::button::Button;
-use crate::editor::widgets::{self, explain, meter, selector};
+use crate::editor::widgets::{self, explain, meter, selector, switch};
 use crate::hardware::Device;
 use crate::params;
 
@@ -35,6 +35,17 @@ pub fn show(frame: &mut Frame, rect: Rect, screen: &mut Screen) {
         let corner = inset(heading, heading.width() - 45.0, 4.0, 40.0, 20.0);
         if Button::new("More").named(&name).show(frame.ui, corner).on_hover_text(&name).clicked() {
             screen.turn_to(Some(plate.page));
+        }
+        if plate.has_harmony_switch() {
+            let (place, painter) = (corner.translate(vec2(-46.0, 0.0)), frame.ui.painter());
+            switch::show(
+                frame.ui,
+                painter,
+                &mut frame.controls,
+                place,
+                place,
+                params::named("harmony"),
+            );
         }
         controls(frame, body, plate, screen);
         x += plate.width + GAP;

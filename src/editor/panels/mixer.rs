@@ -81,7 +81,7 @@ fn activity(frame: &Frame, part: usize) -> (KeySet, bool) {
     let own = voices.filter(|voice| voice.serial != 0 && engine.bus_of(voice.part) == part);
     let keys: KeySet = own.map(|voice| voice.key.round() as u8).collect();
     let has_sound = !settings.engines.waits_for_singer(part) || monitor.sung().is_some();
-    (keys, !keys.is_empty() && has_sound && settings.mixer.is_audible(part))
+    (keys, !keys.is_empty() && has_sound && settings.is_audible(part))
 }
 
 /// Names the part's note and says whether it is heard, to a screen reader too.

@@ -142,7 +142,7 @@ fn with_no_midi_one_click_gives_a_harmony() {
 
 #[test]
 fn each_cause_of_silence_is_named() {
-    let cases: [(&[_], _); 8] = [
+    let cases: [(&[_], _); 9] = [
         (&[("notes", "scale")], "No voice is coming in"),
         (
             &[("notes", "sidechain"), ("chord_hold", "0")],
@@ -159,6 +159,7 @@ fn each_cause_of_silence_is_named() {
         (&[("notes", "recording")], "Nothing is recorded"),
         (&[("engine", "octave")], "No voice is coming in"),
         (&[("mix", "0")], "The mix is at zero"),
+        (&[("harmony", "off")], "The harmony is switched off"),
         (&[("bypass", "on")], "bypassed"),
     ];
     for (changes, words) in cases {

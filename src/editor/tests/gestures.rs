@@ -7,19 +7,19 @@ use super::rig::Rig;
 
 #[test]
 fn a_drag_is_one_gesture_from_press_to_release() {
-    let mut rig = Rig::new(&[("mix", "40")]);
-    let end = rig.pull("Mix", vec2(0.0, -50.0));
+    let mut rig = Rig::new(&[("texture", "40")]);
+    let end = rig.pull("Texture", vec2(0.0, -50.0));
     rig.button(end, false);
-    assert!((rig.value("mix") - 0.65).abs() < 1e-4);
-    assert_eq!(rig.host().calls, [Begin, Set, Set, End].map(|call| (call, "mix")));
+    assert!((rig.value("texture") - 0.65).abs() < 1e-4);
+    assert_eq!(rig.host().calls, [Begin, Set, Set, End].map(|call| (call, "texture")));
 }
 
 #[test]
 fn shift_makes_a_drag_ten_times_finer() {
-    let mut rig = Rig::new(&[("mix", "40")]);
+    let mut rig = Rig::new(&[("texture", "40")]);
     rig.send(Event::ModifiersChanged(Modifiers::SHIFT));
-    rig.pull("Mix", vec2(0.0, 40.0));
-    assert!((rig.value("mix") - 0.38).abs() < 1e-4, "{}", rig.value("mix"));
+    rig.pull("Texture", vec2(0.0, 40.0));
+    assert!((rig.value("texture") - 0.38).abs() < 1e-4, "{}", rig.value("texture"));
 }
 
 #[test]
@@ -33,21 +33,21 @@ fn a_slow_drag_moves_a_stepped_knob() {
 
 #[test]
 fn a_double_click_returns_to_the_default() {
-    let mut rig = Rig::new(&[("output", "-20")]);
-    let at = rig.point_at("Output");
+    let mut rig = Rig::new(&[("harmony_level", "-20")]);
+    let at = rig.point_at("Harmony Level");
     [true, false, true, false].into_iter().for_each(|pressed| rig.button(at, pressed));
-    assert_eq!(rig.value("output"), crate::params::default_patch().output.level_db);
-    assert_eq!(rig.host().calls, [Begin, End, Begin, Set, End].map(|call| (call, "output")));
+    assert_eq!(rig.value("harmony_level"), crate::params::default_patch().output.harmony_db);
+    assert_eq!(rig.host().calls, [Begin, End, Begin, Set, End].map(|call| (call, "harmony_level")));
 }
 
 #[test]
 fn no_notch_of_the_wheel_is_lost_while_the_host_lags() {
-    let mut rig = Rig::new(&[("mix", "40")]);
+    let mut rig = Rig::new(&[("texture", "40")]);
     rig.host().delayed = Some(rig.host().settings);
-    rig.point_at("Mix");
+    rig.point_at("Texture");
     (0..3).for_each(|_| rig.turn_wheel(MouseWheelUnit::Line, 1.0));
-    assert!((rig.host().delayed.unwrap().output.mix - 0.46).abs() < 1e-4);
-    assert_eq!(rig.host().calls, [Begin, Set, End].map(|call| (call, "mix")).repeat(3));
+    assert!((rig.host().delayed.unwrap().engines.harmonizer.ensemble.texture - 0.46).abs() < 1e-4);
+    assert_eq!(rig.host().calls, [Begin, Set, End].map(|call| (call, "texture")).repeat(3));
 }
 
 #[test]
@@ -75,9 +75,12 @@ fn buttons_menus_and_switches_set_their_parameters() {
 #[test]
 fn automation_moves_the_knobs_and_is_not_sent_back() {
     let mut rig = Rig::new(&[]);
-    rig.automate("output", "-6");
-    assert_eq!(rig.reading("Output"), rig.text("output"));
-    assert!(rig.reading("Output").starts_with("-6") && rig.reading("Output").ends_with("dB"));
+    rig.automate("harmony_level", "-6");
+    assert_eq!(rig.reading("Harmony Level"), rig.text("harmony_level"));
+    assert!(
+        rig.reading("Harmony Level").starts_with("-6")
+            && rig.reading("Harmony Level").ends_with("dB")
+    );
     assert_eq!(rig.host().calls, []);
 }
 
@@ -88,9 +91,9 @@ fn a_gesture_ends_when_its_knob_vanishes_or_the_window_closes() {
     rig.automate("engine", "octave");
     assert_eq!(rig.host().calls.last(), Some(&(End, "formant")));
     rig.button(end, false);
-    rig.pull("Mix", vec2(0.0, -20.0));
+    rig.pull("Lead Level", vec2(0.0, -20.0));
     rig.close();
-    assert_eq!(rig.host().calls.last(), Some(&(End, "mix")));
+    assert_eq!(rig.host().calls.last(), Some(&(End, "lead_level")));
 }
 
 #[test]

@@ -12,21 +12,21 @@ fn turn_up(rig: &mut Rig, name: &str) {
 
 #[test]
 fn each_drag_is_one_step_and_is_taken_back_as_a_whole_gesture() {
-    let mut rig = Rig::new(&[("mix", "20")]);
-    (0..2).for_each(|_| turn_up(&mut rig, "Mix"));
+    let mut rig = Rig::new(&[("independence", "20")]);
+    (0..2).for_each(|_| turn_up(&mut rig, "Independence"));
     rig.host().calls.clear();
-    let mixes = ["Undo", "Undo", "Undo", "Redo", "Redo", "Redo"].map(|button| {
+    let values = ["Undo", "Undo", "Undo", "Redo", "Redo", "Redo"].map(|button| {
         rig.click(button);
-        rig.text("mix")
+        rig.text("independence")
     });
-    assert_eq!(mixes, ["45 %", "20 %", "20 %", "45 %", "70 %", "70 %"]);
-    assert_eq!(rig.host().calls, [Begin, Set, End].map(|call| (call, "mix")).repeat(4));
+    assert_eq!(values, ["45 %", "20 %", "20 %", "45 %", "70 %", "70 %"]);
+    assert_eq!(rig.host().calls, [Begin, Set, End].map(|call| (call, "independence")).repeat(4));
 }
 
 #[test]
 fn a_new_move_ends_what_could_be_redone_and_a_mere_click_on_a_knob_does_not() {
     let mut rig = Rig::new(&[]);
-    rig.click_each(&["Latch", "Undo", "Mix", "Redo"]);
+    rig.click_each(&["Latch", "Undo", "Independence", "Redo"]);
     assert_eq!(rig.text("latch"), "on");
     rig.click_each(&["Undo", "Gate", "Redo"]);
     assert_eq!([rig.text("latch"), rig.text("gate")], ["off", "on"]);
@@ -34,15 +34,15 @@ fn a_new_move_ends_what_could_be_redone_and_a_mere_click_on_a_knob_does_not() {
 
 #[test]
 fn a_turn_of_the_wheel_is_one_step_until_it_pauses() {
-    let mut rig = Rig::new(&[("mix", "40")]);
-    rig.point_at("Mix");
+    let mut rig = Rig::new(&[("independence", "40")]);
+    rig.point_at("Independence");
     for _ in 0..2 {
         (0..3).for_each(|_| rig.turn_wheel(MouseWheelUnit::Line, 1.0));
         rig.harness.run_steps(20);
     }
-    assert_eq!(rig.text("mix"), "52 %");
+    assert_eq!(rig.text("independence"), "52 %");
     rig.click("Undo");
-    assert_eq!(rig.text("mix"), "46 %");
+    assert_eq!(rig.text("independence"), "46 %");
 }
 
 #[test]
@@ -62,12 +62,17 @@ fn automation_is_no_step_and_what_it_has_moved_since_is_left_alone() {
     let mut rig = Rig::new(&[]);
     rig.click("Job: Vocoder");
     rig.harness.step();
-    rig.automate("output", "-6");
+    rig.automate("formant", "-6");
     rig.automate("mix", "80");
     rig.host().calls.clear();
     rig.click_each(&["Undo", "Undo"]);
-    assert_eq!(["engine", "mix", "output"].map(|id| rig.text(id)), ["harmonizer", "80 %", "-6 dB"]);
-    assert_eq!(rig.host().calls, [Begin, Set, End].map(|call| (call, "engine")));
+    assert_eq!(
+        ["engine", "mix", "formant"].map(|id| rig.text(id)),
+        ["harmonizer", "80 %", "-6 st"]
+    );
+    let taken_back =
+        ["engine", "harmony_level", "output"].map(|id| [(Begin, id), (Set, id), (End, id)]);
+    assert_eq!(rig.host().calls, taken_back.concat());
     assert!(rig.says("the host has since moved it: Mix."));
 }
 
@@ -87,13 +92,13 @@ fn undo_works_before_a_slow_host_has_answered() {
 
 #[test]
 fn the_history_outlasts_the_window_even_if_that_closes_during_a_drag() {
-    let mut rig = Rig::new(&[("mix", "20")]);
-    let end = rig.pull("Mix", vec2(0.0, -50.0));
+    let mut rig = Rig::new(&[("independence", "20")]);
+    let end = rig.pull("Independence", vec2(0.0, -50.0));
     rig.close();
     rig.button(end, false);
     rig.open();
     rig.click("Undo");
-    assert_eq!(rig.text("mix"), "20 %");
+    assert_eq!(rig.text("independence"), "20 %");
 }
 
 #[test]
@@ -124,13 +129,13 @@ fn b_begins_as_a_copy_of_a_and_each_side_keeps_its_patch_its_name_and_its_histor
 fn a_switch_of_sides_sends_only_what_differs_and_leaves_automation_and_bypass_alone() {
     let mut rig = Rig::new(&[]);
     rig.click_each(&["Side B", "Latch", "Bypass"]);
-    turn_up(&mut rig, "Mix");
-    rig.automate("mix", "10");
+    turn_up(&mut rig, "Independence");
+    rig.automate("independence", "10");
     rig.automate("output", "-6");
     rig.host().calls.clear();
     rig.click("Side A");
     assert_eq!(rig.host().calls, [Begin, Set, End].map(|call| (call, "latch")));
-    let values = ["latch", "bypass", "mix", "output"].map(|id| rig.text(id));
+    let values = ["latch", "bypass", "independence", "output"].map(|id| rig.text(id));
     assert_eq!(values, ["off", "on", "10 %", "-6 dB"]);
 }
 

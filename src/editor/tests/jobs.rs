@@ -80,3 +80,22 @@ fn a_change_of_job_keeps_the_key_and_a_mix_that_the_user_has_set() {
     rig.click("Job: Vocoder");
     assert_eq!(rig.text("mix"), "70 %");
 }
+
+#[test]
+fn the_lead_keeps_its_level_when_the_harmony_is_switched_turned_up_or_left_for_tuning() {
+    let mut rig = new_instance();
+    rig.hold(&[63]);
+    let dry = level(&vowel(key_hz(60.0), 1.0, RATE)[24_000..], 60);
+    let harmony = |rig: &mut Rig| {
+        let output = sing(rig, 60.0);
+        assert!((level(&output, 60) / dry - 1.0).abs() < 0.02, "{}", level(&output, 60) / dry);
+        level(&output, 63)
+    };
+    let at_first = harmony(&mut rig);
+    rig.drag("Harmony Level", egui::vec2(0.0, -10.0));
+    assert!(harmony(&mut rig) > 1.4 * at_first);
+    rig.click("Harmony");
+    assert!(harmony(&mut rig) < 0.01 * at_first);
+    rig.click("Job: Tune the lead");
+    assert!(harmony(&mut rig) < 0.01 * at_first);
+}

@@ -6,12 +6,19 @@ use super::rig::Rig;
 use crate::Settings;
 use crate::presets::Preset;
 
+/// What browsing to a preset gives in a new instance, whose tails are on.
+fn browsed(preset: &Preset) -> Settings {
+    let mut settings = preset.settings;
+    settings.effects.tails = true;
+    settings
+}
+
 #[test]
-fn a_preset_from_the_browser_sets_everything_but_bypass() {
+fn a_preset_from_the_browser_sets_everything_but_bypass_and_tails() {
     let mut rig = Rig::new(&[("engine", "synth"), ("bypass", "on")]);
     ["Preset", "Init"].into_iter().for_each(|name| rig.click(name));
     let mut expected = Settings::default();
-    expected.output.bypass = true;
+    (expected.output.bypass, expected.effects.tails) = (true, true);
     assert_eq!(rig.host().settings, expected);
     assert_eq!(rig.reading("Preset"), "Init");
 }
@@ -42,7 +49,7 @@ fn the_lock_keeps_the_key_the_tuning_and_the_input_stage_through_every_preset() 
         assert_eq!(own.map(|(id, _)| rig.text(id)), own.map(|(_, text)| text), "{}", preset.name);
         let now = rig.host().settings;
         assert_eq!(now.input, before.input);
-        assert_eq!((now.engines, now.effects), (preset.settings.engines, preset.settings.effects));
+        assert_eq!((now.engines, now.effects), (preset.settings.engines, browsed(preset).effects));
         assert_eq!(now.notes.guide, preset.settings.notes.guide);
         assert!(!rig.reading("Preset").contains("changed"));
     }
@@ -58,7 +65,7 @@ fn next_visits_every_preset_and_previous_goes_back() {
     let presets = crate::presets::factory();
     for preset in presets.iter().cycle().skip(1).take(presets.len()) {
         rig.click("Next preset");
-        assert_eq!(rig.host().settings, preset.settings, "{}", preset.name);
+        assert_eq!(rig.host().settings, browsed(preset), "{}", preset.name);
     }
     rig.click("Previous preset");
     assert_eq!(rig.host().settings, presets.last().unwrap().settings);

@@ -103,7 +103,7 @@ impl Roll {
         for (line, bus) in voices.iter().zip(parts.into_iter().map(|part| engine.bus_of(part))) {
             let waits = settings.engines.waits_for_singer(bus);
             let audible = |&(index, _): &Mark| !waits || monitor.history[index].sung.is_some();
-            let opacity = if settings.mixer.is_audible(bus) { 1.0 } else { 0.3 };
+            let opacity = if settings.is_audible(bus) { 1.0 } else { 0.3 };
             let colour = PART_COLOURS[bus].gamma_multiply(opacity);
             band(line, colour.gamma_multiply(0.24), &|_| 0.42 * lane);
             for sounding in line.split(|mark| !audible(mark)).filter(|run| run.len() > 1) {

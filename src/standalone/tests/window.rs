@@ -94,15 +94,15 @@ fn the_strip_shows_the_delay_and_dropouts_and_unmutes_and_records() {
 #[test]
 fn a_right_click_on_a_control_learns_it_and_the_list_forgets_it() {
     let mut rig = Rig::new(Setup::default(), &[]);
-    let (mut window, name) = (open(&mut rig), params::find("output").unwrap().name);
+    let (mut window, name) = (open(&mut rig), params::find("lead_level").unwrap().name);
     window.get_by_role_and_label(egui::accesskit::Role::Slider, name).click_secondary();
     window.run_steps(3);
     assert!(reading(&window, "News").contains(name));
     [[0xB0, 7, 90], [0xB0, 7, 0]].into_iter().for_each(|message| rig.send(message));
-    assert_eq!(rig.travel("output"), 0.0);
+    assert_eq!(rig.travel("lead_level"), 0.0);
     click(&mut window, &["MIDI learn", &format!("Forget {name}")]);
     rig.send([0xB0, 7, 127]);
-    assert_eq!(rig.travel("output"), 0.0);
+    assert_eq!(rig.travel("lead_level"), 0.0);
 }
 
 #[test]
