@@ -89,6 +89,25 @@ pub fn write_whole(path: &Path, contents: &[u8]) -> io::Result<()> {
     file.finish()
 }
 
+/// Makes a file or a folder in `folder`, under the `name` of the lowest number that is free.
+/// `create` must refuse a path that is taken.
+#[cfg(feature = "standalone")]
+pub fn create_numbered<T>(
+    folder: &Path,
+    name: impl Fn(u32) -> String,
+    create: impl Fn(&Path) -> io::Result<T>,
+) -> io::Result<(PathBuf, T)> {
+    fs::create_dir_all(folder)?;
+    let mut number = 1;
+    loop {
+        let path = folder.join(name(number));
+        match create(&path) {
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => number += 1,
+            made => return Ok((path, made?)),
+        }
+    }
+}
+
 /// The contents of a file, unless it is larger than `most_kilobytes`.
 pub fn read_at_most(path: &Path, most_kilobytes: u64) -> io::Result<Vec<u8>> {
     let (mut contents, most_bytes) = (Vec::new(), most_kilobytes * 1024);

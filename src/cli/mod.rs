@@ -1,7 +1,7 @@
 //! The command line.
 
 mod arrange;
-mod audio;
+pub mod audio;
 mod block_times;
 mod bounce;
 mod console;

@@ -40,6 +40,8 @@ pub fn advise(settings: &Settings, monitor: &Monitor, playing: bool) -> Option<A
     let plays_sidechain = settings.engine_plays_sidechain();
     if !monitor.is_running() {
         say("No audio is running. Start playback, or turn on the track's monitoring.")
+    } else if monitor.is_muted() && (settings.hears_main() || settings.output.bypass) {
+        say("The microphone is muted. Put on headphones, then click Microphone muted, below.")
     } else if settings.output.bypass {
         let remedy: Remedy = ("Switch on", |settings| settings.output.bypass = false);
         offer("Descant is bypassed.", remedy)

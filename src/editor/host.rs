@@ -20,6 +20,10 @@ pub trait Host {
     fn window_size(&self) -> [f32; 2] {
         super::Editor::SIZE
     }
+    /// While the input is muted before it reaches the processor, its peak since the last frame.
+    fn muted_peak(&self) -> Option<f32> {
+        None
+    }
     /// The size of the window, as a multiple of [`super::Editor::SIZE`].
     fn scale(&self) -> f32;
     /// Remembers a new size.

@@ -32,6 +32,8 @@ use std::time::Duration;
 
 use egui::{Pos2, Rect, Ui};
 pub use host::Host;
+#[cfg(feature = "standalone")]
+pub use layout::Job;
 pub use library::Folders;
 #[cfg(feature = "standalone")]
 pub use library::in_browser_order;
@@ -165,6 +167,7 @@ impl Editor {
         let seconds =
             if was_asleep { FRAME.as_secs_f32() } else { (now - before.unwrap_or(now)) as f32 };
         let controls = Controls::begin_frame(host, &mut self.gestures, &mut self.history, now);
+        monitor.hear_muted(controls.host.muted_peak());
         monitor.update(&mut self.link, controls.settings.notes.reference_hz, seconds);
         // A zoom takes hold in the next frame, and only then can the window be fitted to it.
         if ui.ctx().zoom_factor() != controls.host.scale() {

@@ -83,6 +83,8 @@ pub struct Monitor {
     pub noteless_seconds: f32,
     /// How much audio has come since the last frame.
     pub fresh_seconds: f32,
+    /// While the input is muted, the peak that its meter has yet to show.
+    muted_peak: Option<f32>,
     /// How long ago audio last came.
     idle_seconds: f32,
     /// How much audio has come since the last that had news.
@@ -105,6 +107,7 @@ impl Default for Monitor {
             unsung_seconds: 0.0,
             noteless_seconds: 0.0,
             fresh_seconds: 0.0,
+            muted_peak: None,
             idle_seconds: 0.0,
             still_seconds: 0.0,
             cancelled_shares: [0.0; 2],
@@ -114,6 +117,16 @@ impl Default for Monitor {
 }
 
 impl Monitor {
+    /// Takes the peak of an input that is muted, or else `None`.
+    pub fn hear_muted(&mut self, peak: Option<f32>) {
+        let unshown = self.muted_peak.filter(|_| self.fresh_seconds == 0.0);
+        self.muted_peak = peak.map(|peak| peak.max(unshown.unwrap_or(0.0)));
+    }
+
+    pub fn is_muted(&self) -> bool {
+        self.muted_peak.is_some()
+    }
+
     /// Takes all that has happened in the `seconds` since the last frame.
     pub fn update(&mut self, link: &mut EditorLink, reference_hz: f32, seconds: f32) {
         self.idle_seconds += seconds;
@@ -169,7 +182,9 @@ impl Monitor {
         let seconds = self.column_seconds();
         self.fresh_seconds += seconds;
         self.still_seconds = if moment.has_news { 0.0 } else { self.still_seconds + seconds };
-        for (level, &peak) in self.levels.iter_mut().zip(&moment.peaks) {
+        let mut peaks = moment.peaks;
+        peaks[0] = peaks[0].max(self.muted_peak.unwrap_or(0.0));
+        for (level, peak) in self.levels.iter_mut().zip(peaks) {
             level.follow(peak, seconds);
         }
         for (share, cancellation) in self.cancelled_shares.iter_mut().zip(moment.cancellation) {

@@ -61,6 +61,11 @@ pub enum Type {
     Heading,
     /// The chord and the sung note, to be read from a microphone stand.
     Display,
+    /// The stage view's words, whose capitals are 13 mm high in a window 26 cm wide, and its song.
+    #[cfg(feature = "standalone")]
+    Stage,
+    #[cfg(feature = "standalone")]
+    Title,
 }
 
 impl Type {
@@ -70,6 +75,10 @@ impl Type {
             Self::Body => 13.0,
             Self::Heading => 16.0,
             Self::Display => 32.0,
+            #[cfg(feature = "standalone")]
+            Self::Stage => 84.0,
+            #[cfg(feature = "standalone")]
+            Self::Title => 120.0,
         })
     }
 }

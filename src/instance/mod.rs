@@ -154,6 +154,18 @@ impl Instance {
         self.sent_notes.end_all();
     }
 
+    /// Takes, at the next sample, the command that `choose` gives for what the note recorder is doing.
+    #[cfg(feature = "standalone")]
+    pub fn command(&mut self, choose: impl FnOnce(RecorderState) -> crate::midi::Command) {
+        _ = self.recovering(|this| {
+            this.catch_up();
+            if let Some(processor) = &mut this.processor {
+                this.is_fresh = false;
+                processor.command(choose(processor.notes().recorder().state));
+            }
+        });
+    }
+
     /// Replaces a block of the main input with the output, which is silence before activation.
     ///
     /// `send` is given each outgoing event with its offset, and says whether it went. The stems are

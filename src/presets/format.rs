@@ -12,16 +12,16 @@ use crate::processor::Settings;
 const VERSION: u64 = 1;
 
 /// One `key = value`, with the key in lower case.
-struct Entry<'a> {
-    line: usize,
-    key: String,
-    value: &'a Spanned<DeValue<'a>>,
+pub struct Entry<'a> {
+    pub line: usize,
+    pub key: String,
+    pub value: &'a Spanned<DeValue<'a>>,
     source: &'a str,
 }
 
 impl<'a> Entry<'a> {
     /// The value as it was written, without its quotes.
-    fn text(&self) -> Result<&'a str, Fault> {
+    pub fn text(&self) -> Result<&'a str, Fault> {
         match self.value.get_ref() {
             DeValue::String(text) => Ok(text),
             DeValue::Integer(number) if number.radix() == 10 => Ok(number.as_str()),
@@ -30,6 +30,11 @@ impl<'a> Entry<'a> {
             }
             _ => Ok(&self.source[self.value.span()]),
         }
+    }
+
+    /// The same on one line.
+    pub fn words(&self) -> Result<String, Fault> {
+        Ok(self.text()?.split_whitespace().collect::<Vec<_>>().join(" "))
     }
 }
 
@@ -40,14 +45,21 @@ pub fn is_in_presets(param: &Param) -> bool {
 
 /// The text of a preset's file.
 pub fn write(preset: &Preset) -> String {
-    let line = |key: &str, text: &str| format!("{key} = {}\n", toml::Value::from(text));
     let mut file = format!("version = {VERSION}\n");
     file += &line("category", &preset.category);
     file += &line("description", &preset.description);
-    file += "\n[parameters]\n";
-    let implied = preset.settings.implied();
+    file + "\n[parameters]\n" + &write_parameters(&preset.settings)
+}
+
+pub fn line(key: &str, text: &str) -> String {
+    format!("{key} = {}\n", toml::Value::from(text))
+}
+
+/// A line for each parameter that differs from `init`.
+pub fn write_parameters(settings: &Settings) -> String {
+    let (mut file, implied) = (String::new(), settings.implied());
     for param in params::all().filter(|param| is_in_presets(param)) {
-        let text = param.format_for_storing(param.get(&preset.settings));
+        let text = param.format_for_storing(param.get(settings));
         if text != param.format_for_storing(param.get(&implied)) {
             file += &line(param.id, &text);
         }
@@ -55,8 +67,12 @@ pub fn write(preset: &Preset) -> String {
     file
 }
 
-/// The preset in a file's contents.
-pub fn parse(name: &str, bytes: &[u8]) -> Result<Preset, Fault> {
+/// Gives `read` the top entries and the text of a file, which is a `kind` in a version up to `newest`.
+pub fn read_versioned<T>(
+    bytes: &[u8],
+    (kind, newest): (&str, u64),
+    read: impl FnOnce(&[Entry], &str) -> Result<T, Fault>,
+) -> Result<T, Fault> {
     let mut source = tidy::decode(bytes)?;
     if DeTable::parse(&source).is_err() {
         source = tidy::quote_values(&source);
@@ -66,22 +82,33 @@ pub fn parse(name: &str, bytes: &[u8]) -> Result<Preset, Fault> {
         Fault::new(line, format!("this is not valid TOML: {}", error.message()))
     })?;
     let top = entries(table.get_ref(), &source)?;
-    check_version(top.iter().find(|entry| entry.key == "version"))?;
+    check_version(top.iter().find(|entry| entry.key == "version"), kind, newest)?;
+    read(&top, &source)
+}
 
+/// The settings that a table of parameters stands for.
+pub fn read_parameters(table: &DeTable, source: &str) -> Result<Settings, Fault> {
+    let entries = entries(table, source)?;
+    let set_all = |mut settings| {
+        entries.iter().try_for_each(|entry| set(&mut settings, entry)).map(|()| settings)
+    };
+    set_all(set_all(Settings::default())?.implied())
+}
+
+/// The preset in a file's contents.
+pub fn parse(name: &str, bytes: &[u8]) -> Result<Preset, Fault> {
+    read_versioned(bytes, ("preset", VERSION), |top, source| read_preset(name, top, source))
+}
+
+fn read_preset(name: &str, top: &[Entry], source: &str) -> Result<Preset, Fault> {
     let mut preset = Preset::new(name, &Settings::default());
-    let one_line = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
-    for entry in &top {
+    for entry in top {
         match (&*entry.key, entry.value.get_ref()) {
             ("version", _) => {}
-            ("category", _) => preset.category = one_line(entry.text()?),
-            ("description", _) => preset.description = one_line(entry.text()?),
+            ("category", _) => preset.category = entry.words()?,
+            ("description", _) => preset.description = entry.words()?,
             ("parameters", DeValue::Table(table)) => {
-                let entries = entries(table, &source)?;
-                let set_all =
-                    |settings: &mut _| entries.iter().try_for_each(|entry| set(settings, entry));
-                set_all(&mut preset.settings)?;
-                preset.settings = preset.settings.implied();
-                set_all(&mut preset.settings)?;
+                preset.settings = read_parameters(table, source)?
             }
             (key, _) => {
                 let cause = format!(
@@ -95,7 +122,7 @@ pub fn parse(name: &str, bytes: &[u8]) -> Result<Preset, Fault> {
     Ok(preset)
 }
 
-fn set(settings: &mut Settings, entry: &Entry) -> Result<(), Fault> {
+pub fn set(settings: &mut Settings, entry: &Entry) -> Result<(), Fault> {
     let param = params::find(&entry.key).or_else(|error| Fault::new(entry.line, error))?;
     let value = param.parse(entry.text()?).or_else(|error| Fault::new(entry.line, error))?;
     if !is_in_presets(param) {
@@ -105,23 +132,23 @@ fn set(settings: &mut Settings, entry: &Entry) -> Result<(), Fault> {
     Ok(())
 }
 
-fn check_version(entry: Option<&Entry>) -> Result<(), Fault> {
+fn check_version(entry: Option<&Entry>, kind: &str, newest: u64) -> Result<(), Fault> {
     let Some(entry) = entry else {
-        return Fault::new(1, format!("a preset begins with `version = {VERSION}`"));
+        return Fault::new(1, format!("a {kind} begins with `version = {newest}`"));
     };
     let text = entry.text()?.trim();
     match text.strip_suffix(".0").unwrap_or(text).parse::<u64>() {
-        Ok(1..=VERSION) => Ok(()),
+        Ok(version) if (1..=newest).contains(&version) => Ok(()),
         Ok(newer @ 1..) => Fault::new(
             entry.line,
-            format!("version {newer} needs a newer Descant; this one reads version {VERSION}"),
+            format!("version {newer} needs a newer Descant; this one reads version {newest}"),
         ),
-        _ => Fault::new(entry.line, format!("`{text}` is no version; write `version = {VERSION}`")),
+        _ => Fault::new(entry.line, format!("`{text}` is no version; write `version = {newest}`")),
     }
 }
 
 /// A table's entries in the order of the file.
-fn entries<'a>(table: &'a DeTable<'a>, source: &'a str) -> Result<Vec<Entry<'a>>, Fault> {
+pub fn entries<'a>(table: &'a DeTable<'a>, source: &'a str) -> Result<Vec<Entry<'a>>, Fault> {
     let mut in_order: Vec<_> = table.iter().collect();
     in_order.sort_by_key(|(key, _)| key.span().start);
     let (mut entries, mut keys) = (Vec::new(), std::collections::HashSet::new());
@@ -138,7 +165,7 @@ fn entries<'a>(table: &'a DeTable<'a>, source: &'a str) -> Result<Vec<Entry<'a>>
     Ok(entries)
 }
 
-fn line_at(source: &str, offset: usize) -> usize {
+pub fn line_at(source: &str, offset: usize) -> usize {
     1 + source.bytes().take(offset).filter(|&byte| byte == b'\n').count()
 }
 

@@ -3,6 +3,8 @@
 mod factory;
 mod fault;
 mod format;
+#[cfg(feature = "standalone")]
+pub mod set_list;
 mod tidy;
 
 use std::fmt::Display;
@@ -73,12 +75,8 @@ impl Preset {
 
     /// Reads a preset file.
     pub fn load(path: &Path) -> Result<Self, PresetError> {
-        let bytes = files::read_at_most(path, MOST_KILOBYTES)
-            .map_err(|error| PresetError::new(path.display(), error))?;
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
-        let preset = format::parse(&name, &bytes).map_err(|fault| {
-            PresetError::new(format_args!("{}, line {}", path.display(), fault.line), fault.cause)
-        })?;
+        let preset = read(path, MOST_KILOBYTES, |bytes| format::parse(&name, bytes))?;
         Ok(Self { path: Some(path.to_owned()), ..preset })
     }
 
@@ -89,16 +87,30 @@ impl Preset {
 
     /// Writes it into `folder`, replacing a preset of the same name, and says where it went.
     pub fn save(&self, folder: &Path) -> Result<PathBuf, PresetError> {
-        check_name(&self.name).map_err(|cause| PresetError::new("cannot save", cause))?;
+        check_preset_name(&self.name).map_err(|cause| PresetError::new("cannot save", cause))?;
         let path = saved_as(&self.name, folder)
             .unwrap_or_else(|| folder.join(format!("{}.toml", self.name)));
-        std::fs::create_dir_all(folder)
-            .and_then(|()| files::write_whole(&path, self.to_toml().as_bytes()))
-            .map_err(|error| {
-                PresetError::new(format_args!("cannot save {}", path.display()), error)
-            })?;
+        write(&path, &self.to_toml())?;
         Ok(path)
     }
+}
+
+fn read<T>(
+    path: &Path,
+    most_kilobytes: u64,
+    parse: impl FnOnce(&[u8]) -> Result<T, fault::Fault>,
+) -> Result<T, PresetError> {
+    let bytes = files::read_at_most(path, most_kilobytes)
+        .map_err(|error| PresetError::new(path.display(), error))?;
+    parse(&bytes).map_err(|fault| {
+        PresetError::new(format_args!("{}, line {}", path.display(), fault.line), fault.cause)
+    })
+}
+
+fn write(path: &Path, text: &str) -> Result<(), PresetError> {
+    (path.parent().map_or(Ok(()), std::fs::create_dir_all))
+        .and_then(|()| files::write_whole(path, text.as_bytes()))
+        .map_err(|error| PresetError::new(format_args!("cannot save {}", path.display()), error))
 }
 
 /// Where the user's presets live: `DESCANT_PRESETS` if that is set, or else the system's usual place.
@@ -112,7 +124,7 @@ pub fn user_folder() -> PathBuf {
 /// The presets in a folder, by name, and what is wrong with each file that does not load.
 pub fn in_folder(folder: &Path) -> (Vec<Preset>, Vec<PresetError>) {
     let (mut presets, mut errors, built_in) = (Vec::new(), Vec::new(), factory());
-    for path in preset_files(folder) {
+    for path in toml_files(folder) {
         match Preset::load(&path) {
             // Presets are found by name, and this one's would lead to the other.
             Ok(preset) if built_in.iter().any(|other| is_same_name(&other.name, &preset.name)) => {
@@ -131,7 +143,7 @@ pub fn saved_as(name: &str, folder: &Path) -> Option<PathBuf> {
     let named = |path: &PathBuf| {
         path.file_stem().is_some_and(|stem| is_same_name(&stem.to_string_lossy(), name))
     };
-    preset_files(folder).into_iter().find(named)
+    toml_files(folder).into_iter().find(named)
 }
 
 /// The preset with this name, built in or the user's, or else the one in the file at this path.
@@ -152,7 +164,8 @@ pub fn find(name_or_path: impl AsRef<Path>) -> Result<Preset, PresetError> {
     Err(PresetError(format!("there is no preset `{name}`; there are: {}", names.join(", "))))
 }
 
-fn preset_files(folder: &Path) -> Vec<PathBuf> {
+/// The TOML files in a folder, by name.
+pub fn toml_files(folder: &Path) -> Vec<PathBuf> {
     let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
     // macOS leaves a hidden `._name.toml` beside each file on a foreign disk.
     let visible = entries.filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'));
@@ -171,8 +184,15 @@ fn is_same_name(first: &str, second: &str) -> bool {
     plain(first) == plain(second)
 }
 
-/// Refuses a name that is taken, or that some system could not give to a file.
-fn check_name(name: &str) -> Result<(), String> {
+fn check_preset_name(name: &str) -> Result<(), String> {
+    if factory().iter().any(|preset| is_same_name(&preset.name, name)) {
+        return Err(format!("`{name}` is a factory preset; choose another name"));
+    }
+    check_name(name)
+}
+
+/// Refuses a name that some system could not give to a file.
+pub fn check_name(name: &str) -> Result<(), String> {
     let stem = name.split('.').next().unwrap_or(name).to_lowercase();
     let is_port = |port| matches!(stem.strip_prefix(port).map(str::as_bytes), Some([b'0'..=b'9']));
     if name.is_empty() || name.chars().count() > MOST_NAME_CHARACTERS {
@@ -183,8 +203,6 @@ fn check_name(name: &str) -> Result<(), String> {
         Err(r#"a name cannot begin with a dot or contain / \ : * ? " < > |"#.to_owned())
     } else if ["con", "prn", "aux", "nul"].contains(&&*stem) || is_port("com") || is_port("lpt") {
         Err(format!("Windows keeps the name `{name}` for itself"))
-    } else if factory().iter().any(|preset| is_same_name(&preset.name, name)) {
-        Err(format!("`{name}` is a factory preset; choose another name"))
     } else {
         Ok(())
     }

@@ -13,7 +13,7 @@ pub fn decode(bytes: &[u8]) -> Result<String, Fault> {
     match text.lines().position(is_unreadable) {
         Some(index) => Err(Fault {
             line: index + 1,
-            cause: "this is not Unicode text; save the preset as UTF-8".to_owned(),
+            cause: "this is not Unicode text; save the file as UTF-8".to_owned(),
         }),
         None => Ok(text),
     }

@@ -11,7 +11,7 @@ mod settings;
 mod sleep;
 pub(crate) mod stems;
 
-pub(crate) use output::OutputSettings;
+pub(crate) use output::{Output, OutputSettings};
 pub use settings::Settings;
 
 use crate::analysis::listener::{ListenTo, Listener};
@@ -21,7 +21,7 @@ use crate::effects::{Context, Effects, InputStage, LeadStrip, SpillCanceller};
 use crate::engines::{Buses, EngineInput, EngineKind, Engines};
 use crate::hardware::Hardware;
 use crate::lead::{Lead, LeadChunk, LeadInput};
-use crate::midi::{Event, Metre, Transport};
+use crate::midi::{Command, Event, Metre, Transport};
 use crate::notes::Notes;
 use display::ProcessorView;
 use faders::Faders;
@@ -29,7 +29,6 @@ use intake::Intake;
 use link::AudioLink;
 use lookahead::Lookahead;
 use mixer::Mixer;
-use output::Output;
 use sleep::Sleep;
 use stems::{STEMS, StemSink, Stems};
 
@@ -267,6 +266,12 @@ impl Processor {
         }
     }
 
+    /// Takes a command at the next sample.
+    pub(crate) fn command(&mut self, command: Command) {
+        self.sleep.stir();
+        self.notes.command(command);
+    }
+
     /// Replaces a block of the main input with the output. For mono, pass two copies.
     ///
     /// `midi_out` is given each outgoing event with its offset in the block. A side-chain that is
@@ -294,8 +299,7 @@ impl Processor {
         }
         self.notes.set_tuning(self.link.tuning.table(self.settings.notes.mts_esp));
         while let Some(command) = self.link.next_command() {
-            self.sleep.stir();
-            self.notes.command(command);
+            self.command(command);
         }
         let (mut start, block_len) = (0, left.len().min(right.len()));
         while start < block_len {

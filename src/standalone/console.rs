@@ -41,6 +41,18 @@ pub fn changes(before: &Status, now: &Status) -> Vec<String> {
             "The microphone is muted. Put on headphones, then unmute it in the window or use --unmute."
         }));
     }
+    let step = |status: &Status| {
+        let open = status.set.open.as_ref()?;
+        let ((song, step), place) = (open.present()?, open.place);
+        Some(format!(
+            "Song {} ({}), step {} ({})",
+            place.song + 1,
+            song.name,
+            place.step + 1,
+            step.name
+        ))
+    };
+    lines.extend(step(now).filter(|text| Some(text) != step(before).as_ref()));
     let new_problems = is.problems.iter().filter(|problem| !was.problems.contains(problem));
     lines.extend(new_problems.map(|problem| format!("warning: {problem}")));
     lines

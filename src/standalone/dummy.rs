@@ -6,7 +6,8 @@ use std::thread::JoinHandle;
 use std::time::Duration;
 
 use super::driver::Driver;
-use super::performer::{MOST_SAMPLES, Stage};
+use super::performer::MOST_SAMPLES;
+use super::stage::Stage;
 use crate::editor::standalone::setup::{Connections, Playing, Routing, Survey};
 
 pub struct Dummy {

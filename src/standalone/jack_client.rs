@@ -9,7 +9,8 @@ use jack::{
 };
 
 use super::driver::{Driver, lacking_channels, not_connected};
-use super::performer::{MOST_SAMPLES, Stage, message_from};
+use super::performer::{MOST_SAMPLES, message_from};
+use super::stage::Stage;
 use crate::editor::standalone::setup::{Connections, Devices, Playing, Routing, Selection, Survey};
 
 const MICROPHONE: &str = "input_1";

@@ -7,15 +7,20 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Error, Result, ensure};
 use serde::{Deserialize, Serialize};
 
+use super::set_lists::{Bookmark, SetLists};
+use crate::editor::standalone::gig::LoopOptions;
 use crate::editor::standalone::setup::{Backend, Binding, Routing};
 use crate::files;
 use crate::instance::{Patch, State};
+use crate::midi::Transport;
+use crate::presets::set_list::TEMPOS_BPM;
 use crate::processor::Settings;
 
 const PATCH_FILE: &str = "live.json";
 const SETUP_FILE: &str = "live-setup.json";
-/// Goes up when an older release would misread the setup.
-const SETUP_FORMAT: u32 = 1;
+/// Goes up when an older release would misread the setup. The second adds the looper, the tempo and the
+/// set list, with their pedals. A setup of the first takes the defaults for those.
+const SETUP_FORMAT: u32 = 2;
 /// Far more than the longest note recording needs.
 const MOST_KILOBYTES: u64 = 64 * 1024;
 
@@ -30,6 +35,10 @@ pub struct Setup {
     /// The input and the output with which the user last unmuted the microphone.
     pub microphone_open_on: Option<[String; 2]>,
     pub bindings: Vec<Binding>,
+    pub looper: LoopOptions,
+    pub tempo_bpm: f32,
+    pub follows_clock: bool,
+    pub set_list: Option<Bookmark>,
 }
 
 impl Default for Setup {
@@ -41,6 +50,10 @@ impl Default for Setup {
             jack: Routing::default(),
             microphone_open_on: None,
             bindings: Vec::new(),
+            looper: LoopOptions::default(),
+            tempo_bpm: Transport::default().tempo_bpm,
+            follows_clock: false,
+            set_list: None,
         }
     }
 }
@@ -56,8 +69,16 @@ impl Setup {
     }
 
     fn parse(bytes: &[u8]) -> Result<Self> {
-        let setup: Self = serde_json::from_slice(bytes)?;
-        ensure!(setup.format <= SETUP_FORMAT, "it needs a newer Descant");
+        let json: serde_json::Value = serde_json::from_slice(bytes)?;
+        ensure!(json["format"].as_u64() <= Some(SETUP_FORMAT.into()), "it needs a newer Descant");
+        let setup = Self { format: SETUP_FORMAT, ..serde_json::from_slice(bytes)? };
+        for (name, range, value) in [
+            ("tempo_bpm", TEMPOS_BPM, setup.tempo_bpm),
+            ("level_db", LoopOptions::LEVELS_DB, setup.looper.level_db),
+            ("offset_ms", LoopOptions::OFFSETS_MS, setup.looper.offset_ms),
+        ] {
+            ensure!(range.contains(&value), "`{name}` is out of range");
+        }
         for Routing { rate, block_samples, .. } in [&setup.system, &setup.jack] {
             ensure!(
                 rate.is_none_or(|rate| Routing::RATES.contains(&rate)),
@@ -106,6 +127,11 @@ impl Memory {
         Self { settings, preset: None, state, setup, folder, warnings }
     }
 
+    /// The set lists, with none open.
+    pub(super) fn set_lists(&self) -> SetLists {
+        SetLists::new(self.folder.join("set-lists"))
+    }
+
     pub(super) fn is_first_start(&self) -> bool {
         self.state.is_none()
     }
@@ -135,18 +161,20 @@ fn read<T>(
         Err(error) if error.kind() == ErrorKind::NotFound => return None,
         bytes => bytes.map_err(Error::from).and_then(|bytes| parse(&bytes)),
     };
-    let set_aside = |error: &Error| {
-        let numbered = (2..).map(|number| format!("unread-{number}.json"));
-        let mut names =
-            ["unread.json".into()].into_iter().chain(numbered).map(|it| path.with_extension(it));
-        let aside = names.find(|aside| aside.symlink_metadata().is_err()).unwrap_or_default();
-        let mut warning = format!("{} was not loaded: {error:#}.", path.display());
-        if std::fs::rename(path, &aside).is_ok() {
-            warning += &format!(" It is kept as {}", aside.display());
-        }
-        warnings.push(warning);
-    };
-    parsed.inspect_err(set_aside).ok()
+    parsed.inspect_err(|error| warnings.push(set_aside(path, error))).ok()
+}
+
+/// Moves a file or a folder that could not be read out of harm's way, and says what to tell the user.
+pub fn set_aside(path: &Path, error: &Error) -> String {
+    let extension = path.extension().map(|it| format!(".{}", it.display())).unwrap_or_default();
+    let marks = ["unread".into()].into_iter().chain((2..).map(|number| format!("unread-{number}")));
+    let mut names = marks.map(|mark: String| path.with_extension(mark + &extension));
+    let aside = names.find(|aside| aside.symlink_metadata().is_err()).unwrap_or_default();
+    let mut warning = format!("{} was not loaded: {error:#}.", path.display());
+    if std::fs::rename(path, &aside).is_ok() {
+        warning += &format!(" It is kept as {}", aside.display());
+    }
+    warning
 }
 
 /// Keeps the two files up to date.

@@ -2,13 +2,14 @@
 //!
 //! | thread | job |
 //! |---|---|
-//! | the driver's | [`performer`] plays, and sets aside the MIDI that works controls |
+//! | the driver's | [`performer`] plays, with the [`looper`] and the [`tempo`], and sets aside the MIDI that works controls |
 //! | main | the [`window`] |
 //! | devices | the [`supervisor`] keeps the chosen devices open, through [`system`] or [`jack_client`] |
-//! | pedals | [`learn`] acts on the MIDI that was set aside |
-//! | disk | the [`recorder`] and the [`memory`] |
+//! | pedals | [`learn`] acts on the MIDI that was set aside, and the looper is supplied with memory |
+//! | disk | the [`recorder`], the [`memory`] and the [`set_lists`] |
+//! | loops | the looper's [`Archivist`] |
 //!
-//! All but the first share a [`session`].
+//! All but the first share a [`session`], and reach the first through the [`stage`].
 
 mod console;
 mod desktop;
@@ -16,13 +17,17 @@ mod driver;
 mod dummy;
 mod jack_client;
 mod learn;
+mod looper;
 mod memory;
 mod options;
 mod performer;
 mod recorder;
 mod session;
+mod set_lists;
+mod stage;
 mod supervisor;
 mod system;
+mod tempo;
 mod triggers;
 mod window;
 
@@ -42,7 +47,7 @@ use rtrb::Consumer;
 use crate::editor::standalone::setup::{Request, Status};
 use crate::sync::lock;
 use console::say;
-use learn::Pedalboard;
+use looper::{Archivist, Supplier};
 use memory::Autosaver;
 use recorder::Recorder;
 use session::{Ends, Session};
@@ -62,12 +67,13 @@ const GRACE: Duration = Duration::from_secs(2);
 pub fn play(options: &DeviceOptions, memory: Memory, needs_window: bool) -> Result<()> {
     let midi = system::MidiLists::new();
     let (session, ends) = Session::new(memory.patch(), options.start(&memory, &midi)?);
-    let Ends { editor, movements, recorder } = ends;
+    let Ends { movements, recorder, supplier, archivist } = ends;
     let is_first_start = memory.is_first_start();
     memory.warnings.into_iter().for_each(|warning| session.tell(Err(warning)));
     session.request(Request::Record(options.record));
 
-    let (finish, finished) = mpsc::channel();
+    let [(finish_disk, disk_finished), (finish_loops, loops_finished)] =
+        [(); 2].map(|()| mpsc::channel());
     let autosaver = Autosaver::new(memory.folder);
     let threads = Arc::new(Mutex::new(Some(Threads {
         devices: spawn(&session, move |session| {
@@ -75,10 +81,13 @@ pub fn play(options: &DeviceOptions, memory: Memory, needs_window: bool) -> Resu
                 supervisor::new_driver(backend, &session.stage, &midi)
             });
         }),
-        disk: spawn(&session, move |session| keep(session, recorder, autosaver, &finished)),
-        finish,
+        writers: [
+            spawn(&session, move |session| keep(session, recorder, autosaver, &disk_finished)),
+            spawn(&session, move |session| keep_loops(session, archivist, &loops_finished)),
+        ],
+        finish: [finish_disk, finish_loops],
     })));
-    spawn(&session, move |session| serve_pedals(session, movements));
+    spawn(&session, move |session| serve_pedals(session, movements, supplier));
     // Whichever thread gets here second waits for the first.
     let close = {
         let session = session.clone();
@@ -98,7 +107,7 @@ pub fn play(options: &DeviceOptions, memory: Memory, needs_window: bool) -> Resu
     })
     .context("Ctrl-C could not be set up")?;
 
-    let outcome = match window::open(&session, editor, is_first_start) {
+    let outcome = match window::open(&session, is_first_start) {
         Ok(window) => window.run_until_closed().map_err(|error| anyhow::anyhow!("{error}")),
         Err(error) if needs_window => {
             Err(error.context("the window, which needs OpenGL, did not open"))
@@ -120,8 +129,8 @@ fn spawn(session: &Arc<Session>, work: impl FnOnce(&Session) + Send + 'static) -
 /// The threads that have work to finish.
 struct Threads {
     devices: JoinHandle<()>,
-    disk: JoinHandle<()>,
-    finish: mpsc::Sender<()>,
+    writers: [JoinHandle<()>; 2],
+    finish: [mpsc::Sender<()>; 2],
 }
 
 impl Threads {
@@ -134,8 +143,13 @@ impl Threads {
             thread::sleep(PEDAL_INTERVAL);
         }
         session.request(Request::Record(false));
+        session
+            .stage
+            .performer()
+            .into_iter()
+            .for_each(|mut performer| performer.looper.interrupt());
         drop(self.finish);
-        self.disk.join().ok();
+        self.writers.into_iter().for_each(|writer| _ = writer.join());
     }
 }
 
@@ -155,17 +169,32 @@ fn play_unseen(session: &Session) -> Result<()> {
     Ok(())
 }
 
-fn serve_pedals(session: &Session, mut movements: Consumer<Movement>) {
-    let mut pedalboard = Pedalboard::new();
+fn serve_pedals(session: &Session, mut movements: Consumer<Movement>, mut supplier: Supplier) {
     while !session.is_ending() {
         while let Ok(movement) = movements.pop() {
-            pedalboard.act(session, movement);
+            learn::act(session, movement);
         }
+        supplier.top_up();
         thread::sleep(PEDAL_INTERVAL);
     }
 }
 
-/// Writes the recording, the memory and the terminal's news, until `finished` is closed.
+/// Waits until it is time to write, and says whether it is the last time, since `finished` is closed.
+fn wait_to_write(finished: &Receiver<()>) -> bool {
+    finished.recv_timeout(DISK_INTERVAL) != Err(RecvTimeoutError::Timeout)
+}
+
+fn keep_loops(session: &Session, mut archivist: Archivist, finished: &Receiver<()>) {
+    loop {
+        let is_last = wait_to_write(finished);
+        archivist.work(is_last, &mut |notice| session.tell(notice));
+        if is_last {
+            return;
+        }
+    }
+}
+
+/// Writes the recording, the memory, the set list and the terminal's news, until `finished` is closed.
 fn keep(
     session: &Session,
     mut recorder: Recorder,
@@ -174,7 +203,7 @@ fn keep(
 ) {
     let (mut told, mut last_saved, mut could_save) = (Status::default(), Instant::now(), true);
     loop {
-        let is_last = finished.recv_timeout(DISK_INTERVAL) != Err(RecvTimeoutError::Timeout);
+        let is_last = wait_to_write(finished);
         recorder.write(&mut |notice| session.tell(notice));
         session.set_take(recorder.progress());
 
@@ -186,7 +215,10 @@ fn keep(
         }
 
         if is_last || last_saved.elapsed() > SAVE_INTERVAL {
-            let saved = autosaver.save(&session.patch, &session.setup());
+            session.look_for_sets();
+            let saved = autosaver
+                .save(&session.patch, &session.setup())
+                .and(session.save_set().map_err(Into::into));
             if let Err(error) = &saved
                 && (could_save || is_last)
             {

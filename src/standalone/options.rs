@@ -1,5 +1,7 @@
 //! The device options of `descant live`. They hold for one run, over what the window has remembered.
 
+use std::path::PathBuf;
+
 use anyhow::{Context, Result, bail, ensure};
 use clap::value_parser;
 
@@ -65,9 +67,12 @@ pub struct DeviceOptions {
     /// [default: 256]
     #[arg(long, value_name = "N", value_parser = within(Routing::BLOCK_SAMPLES))]
     block: Option<u32>,
-    /// Beats a minute, for a delay that follows the tempo
-    #[arg(long, value_name = "BPM", default_value_t = 120, value_parser = within(20..=999))]
-    tempo: u32,
+    /// Beats a minute, for a delay that follows the tempo [default: 120]
+    #[arg(long, value_name = "BPM", value_parser = within(20..=999))]
+    tempo: Option<u32>,
+    /// Play a set list, from where it was left
+    #[arg(long, value_name = "NAME|FILE", conflicts_with_all = ["preset", "set"])]
+    set_list: Option<PathBuf>,
     /// Record what is played from the start, to a WAV file in your music folder
     #[arg(long)]
     pub(super) record: bool,
@@ -127,8 +132,13 @@ impl DeviceOptions {
         };
         let is_named = self.input.is_some() && routing.input != Selection::NONE;
         let microphone = (self.mute || self.unmute || is_named).then_some(!self.mute);
-        let (tempo_bpm, folders) = (self.tempo as f32, Folders::usual());
-        Ok(Start { setup, backend, routing, microphone, tempo_bpm, folders })
+        let mut sets = memory.set_lists();
+        if let Some(name) = &self.set_list {
+            sets.choose(name, setup.set_list.as_ref())?;
+        }
+        let tempo_bpm = self.tempo.map(|bpm| bpm as f32);
+        let (folders, loop_folder) = (Folders::usual(), memory.folder.join("loop"));
+        Ok(Start { setup, backend, routing, microphone, tempo_bpm, sets, folders, loop_folder })
     }
 }
 

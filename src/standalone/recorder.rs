@@ -1,7 +1,7 @@
 //! Records what is played to a WAV file that is whole at every moment, so that it survives a crash.
 
-use std::fs::{self, File};
-use std::io::{self, ErrorKind};
+use std::fs::File;
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -10,6 +10,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32};
 use rtrb::{Consumer, Producer, RingBuffer};
 
 use crate::editor::standalone::setup::Take;
+use crate::files;
 use crate::wav::{SampleFormat, WavWriter};
 
 const CHUNK_FRAMES: usize = 64;
@@ -178,25 +179,13 @@ impl Recorder {
 
 impl OpenFile {
     fn create(folder: &Path, first: &Chunk) -> io::Result<Self> {
-        let (path, file) = new_file(folder)?;
+        let name = |number| format!("Descant live {number}.wav");
+        let (path, file) = files::create_numbered(folder, name, |path| File::create_new(path))?;
         Ok(Self {
             path,
             take: first.take,
             writer: WavWriter::new(file, first.rate, SampleFormat::Float)?,
         })
-    }
-}
-
-/// A file with the lowest number that is free. It never replaces one.
-fn new_file(folder: &Path) -> io::Result<(PathBuf, File)> {
-    fs::create_dir_all(folder)?;
-    let mut number = 1;
-    loop {
-        let path = folder.join(format!("Descant live {number}.wav"));
-        match File::create_new(&path) {
-            Err(error) if error.kind() == ErrorKind::AlreadyExists => number += 1,
-            file => return Ok((path, file?)),
-        }
     }
 }
 

@@ -6,8 +6,8 @@ use std::time::Duration;
 use super::driver::{Driver, unless_it_panics};
 use super::dummy::Dummy;
 use super::jack_client::Jack;
-use super::performer::Stage;
 use super::session::Session;
+use super::stage::Stage;
 use super::system::{MidiLists, System};
 use crate::editor::standalone::setup::{Backend, Connections, Survey};
 

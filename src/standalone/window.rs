@@ -10,12 +10,14 @@ use nice_plug_egui::{App, EguiWindow, EguiWindowSettings, Frame};
 
 use super::desktop;
 use super::session::Session;
+use crate::dsp::gain_to_db;
 use crate::editor::standalone::Strip;
-use crate::editor::{Editor, Host, SIZES, Waker, check_system};
+use crate::editor::{Host, SIZES, Waker, check_system};
 use crate::instance::Patch;
 use crate::params::Param;
 use crate::processor::Settings;
-use crate::processor::link::EditorLink;
+use crate::processor::display::SILENT_DB;
+use crate::sync::lock;
 
 /// How often the strip is brought up to date while the editor sleeps.
 const STRIP_FRAME: Duration = Duration::from_millis(500);
@@ -23,7 +25,7 @@ const STRIP_FRAME: Duration = Duration::from_millis(500);
 const TITLE_HEIGHT: f32 = 40.0;
 
 /// Opens the window. Only the main thread may. With no size remembered it `must_fit` the screen.
-pub fn open(session: &Arc<Session>, link: EditorLink, must_fit: bool) -> Result<baseview::Window> {
+pub fn open(session: &Arc<Session>, must_fit: bool) -> Result<baseview::Window> {
     check_system().map_err(anyhow::Error::msg)?;
     // SAFETY: This process is Descant's own, so no host's windows are affected. On Windows it
     // declares that the program draws at the screen's own density.
@@ -35,7 +37,7 @@ pub fn open(session: &Arc<Session>, link: EditorLink, must_fit: bool) -> Result<
         .with_zoom_factor(scale)
         // baseview will not resize a fixed window even when the editor asks.
         .with_resizable(true);
-    let mut contents = Contents::new(session.clone(), link);
+    let mut contents = Contents::new(session.clone());
     contents.room_pixels = must_fit.then(desktop::work_area).flatten();
     EguiWindow::create(settings, contents).map_err(|error| anyhow!("{error}"))
 }
@@ -51,7 +53,6 @@ fn scale_that_fits([width, height]: [f32; 2]) -> f32 {
 /// What the window shows.
 pub struct Contents {
     session: Arc<Session>,
-    editor: Editor,
     strip: Strip,
     /// The scale that the window was last sized for.
     scale: f32,
@@ -61,14 +62,13 @@ pub struct Contents {
 }
 
 impl Contents {
-    pub fn new(session: Arc<Session>, link: EditorLink) -> Self {
+    pub fn new(session: Arc<Session>) -> Self {
         let scale = session.patch.view().scale;
-        let (editor, strip) = (Editor::new(link), Strip::default());
-        Self { session, editor, strip, scale, room_pixels: None, waker: None }
+        Self { session, strip: Strip::default(), scale, room_pixels: None, waker: None }
     }
 
     pub fn opened(&mut self, context: &egui::Context) {
-        self.editor.opened(context);
+        lock(&self.session.editor).opened(context);
     }
 
     pub fn show(&mut self, ui: &mut egui::Ui) {
@@ -80,14 +80,21 @@ impl Contents {
         // An error is shown last, so that no news hides it.
         let (news, errors): (Vec<_>, Vec<_>) =
             self.session.take_notices().into_iter().partition(Result::is_ok);
+        let (status, mut editor) = (self.session.status(), lock(&self.session.editor));
         for notice in news.into_iter().chain(errors) {
+            self.strip.tell(notice.clone());
             match notice {
-                Ok(news) => self.editor.announce(news),
-                Err(error) => self.editor.report(error),
+                Ok(news) => editor.announce(news),
+                Err(error) => editor.report(error),
             }
         }
-        self.editor.show(ui, &mut Controls(&self.session.patch));
-        for request in self.strip.show(ui, &self.session.status()) {
+        let is_muted = status.connections.input.is_some() && !status.is_microphone_open;
+        let muted_peak = Some(self.session.stage.take_muted_peak()).filter(|_| is_muted);
+        let host = &mut Controls { muted_peak, ..Controls::new(&self.session) };
+        editor.show(ui, host);
+        let sound = editor.sound(host);
+        drop(editor);
+        for request in self.strip.show(ui, &status, &sound) {
             self.session.request(request);
         }
         ui.ctx().request_repaint_after(STRIP_FRAME);
@@ -108,8 +115,12 @@ impl App for Contents {
         }
         self.opened(&context);
         let session = self.session.clone();
-        let has_news = move || session.patch.needs_redrawing() || session.is_ending();
-        self.waker = Some(Waker::spawn(context, self.editor.alarm(), has_news)?);
+        let has_news = move || {
+            (session.patch.needs_redrawing() | session.take_news())
+                || gain_to_db(session.stage.muted_peak()) > SILENT_DB
+                || session.is_ending()
+        };
+        self.waker = Some(Waker::spawn(context, lock(&self.session.editor).alarm(), has_news)?);
         Ok(())
     }
 
@@ -119,17 +130,26 @@ impl App for Contents {
 }
 
 /// The editor's way to the patch. It moves the controls itself, so they work with no audio running.
-struct Controls<'a>(&'a Patch);
+pub struct Controls<'a> {
+    patch: &'a Patch,
+    muted_peak: Option<f32>,
+}
+
+impl<'a> Controls<'a> {
+    pub fn new(session: &'a Session) -> Self {
+        Self { patch: &session.patch, muted_peak: None }
+    }
+}
 
 impl Host for Controls<'_> {
     fn settings(&self) -> Settings {
-        self.0.settings()
+        self.patch.settings()
     }
 
     fn begin(&mut self, _param: &'static Param) {}
 
     fn set(&mut self, param: &'static Param, value: f32) {
-        self.0.control(param).set(value);
+        self.patch.control(param).set(value);
     }
 
     fn end(&mut self, _param: &'static Param) {}
@@ -138,28 +158,32 @@ impl Host for Controls<'_> {
         Strip::WINDOW_SIZE
     }
 
+    fn muted_peak(&self) -> Option<f32> {
+        self.muted_peak
+    }
+
     fn scale(&self) -> f32 {
-        self.0.view().scale
+        self.patch.view().scale
     }
 
     fn set_scale(&mut self, scale: f32) {
-        self.0.view().scale = scale;
+        self.patch.view().scale = scale;
     }
 
     fn preset_name(&self) -> String {
-        self.0.view().preset.clone()
+        self.patch.view().preset.clone()
     }
 
     fn set_preset_name(&mut self, name: &str) {
-        name.clone_into(&mut self.0.view().preset);
+        name.clone_into(&mut self.patch.view().preset);
     }
 
     fn is_locked(&self) -> bool {
-        self.0.view().locked
+        self.patch.view().locked
     }
 
     fn set_locked(&mut self, is_locked: bool) {
-        self.0.view().locked = is_locked;
+        self.patch.view().locked = is_locked;
     }
 }
 

@@ -8,7 +8,7 @@ use crate::editor::library::shown_name;
 use crate::editor::paint::{Paint, inset};
 use crate::editor::theme::{BLUE, CORNER, INK, INK_SOFT, Type, YELLOW};
 use crate::editor::widgets::button::{Button, Icon};
-use crate::editor::widgets::{case, selector, sense};
+use crate::editor::widgets::{Learnable, case, learnable, selector, sense};
 use crate::editor::{Frame, SIZES};
 
 pub fn show(frame: &mut Frame, rect: Rect, screen: &mut Screen) {
@@ -21,7 +21,11 @@ pub fn show(frame: &mut Frame, rect: Rect, screen: &mut Screen) {
     for (icon, name, x, by) in
         [(Icon::Left, "Previous preset", 324.0, -1), (Icon::Right, "Next preset", 684.0, 1)]
     {
-        if Button::picture(icon, name).show(frame.ui, slot(x, 30.0)).on_hover_text(name).clicked() {
+        let control = if by < 0 { Learnable::PreviousPreset } else { Learnable::NextPreset };
+        if learnable(Button::picture(icon, name).show(frame.ui, slot(x, 30.0)), control)
+            .on_hover_text(name)
+            .clicked()
+        {
             frame.library.step(&mut frame.controls, by);
         }
     }

@@ -8,6 +8,7 @@ use crate::editor::controls::Recall;
 use crate::editor::history::Step;
 use crate::editor::paint::inset;
 use crate::editor::widgets::button::{Button, Icon};
+use crate::editor::widgets::{Learnable, learnable};
 
 pub fn show(frame: &mut Frame, rect: Rect) {
     let slot = |x, width| inset(rect, x, 0.0, width, rect.height());
@@ -29,7 +30,8 @@ pub fn show(frame: &mut Frame, rect: Rect) {
         let name = format!("Side {side}");
         let button = Button::new(side).named(&name).lit(history.is_on_b() == is_b);
         let help = "Switches between two versions of the sound. B begins as a copy of A.";
-        let response = button.show(frame.ui, slot(x, 27.0)).on_hover_text(help);
+        let response = learnable(button.show(frame.ui, slot(x, 27.0)), Learnable::OtherSide)
+            .on_hover_text(help);
         if response.clicked() && history.is_on_b() != is_b {
             asked = Some(Recall::OtherSide);
         }

@@ -10,7 +10,7 @@ use crate::editor::paint::{Paint, cell, inset};
 use crate::editor::theme::{GREEN, INK, INK_SOFT, Type, WELL, YELLOW};
 use crate::editor::views::keyboard::Keyboard;
 use crate::editor::widgets::button::Button;
-use crate::editor::widgets::sense;
+use crate::editor::widgets::{Learnable, learnable, sense};
 use crate::music::CustomScale;
 
 /// From this confidence on, the bar is green.
@@ -30,7 +30,8 @@ pub fn show(frame: &mut Frame, rect: Rect, keyboard: &mut Keyboard, screen: &mut
     };
 
     let auto = Button::new("Auto").named("Find the key").lit(is_finding);
-    if clicked(frame, auto, 0, "Finds the key from what is sung and played, and follows it.") {
+    let auto = learnable(auto.show(frame.ui, slot(0)), Learnable::Param("auto_key"));
+    if auto.on_hover_text("Finds the key from what is sung and played, and follows it.").clicked() {
         frame.controls.edit(|settings| {
             (settings.notes.auto_key, settings.notes.tonality.custom.on) = (!is_finding, false);
         });

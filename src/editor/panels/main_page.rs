@@ -10,7 +10,7 @@ use crate::editor::layout::{BANKS, Extra, Job, Page, Plate, ROWS, effect_groups,
 use crate::editor::paint::{Paint, cell, inset};
 use crate::editor::theme::YELLOW;
 use crate::editor::widgets::button::Button;
-use crate::editor::widgets::{self, explain, meter, selector, switch};
+use crate::editor::widgets::{self, Learnable, explain, learnable, meter, selector, switch};
 use crate::hardware::Device;
 use crate::params;
 
@@ -63,7 +63,10 @@ fn jobs(frame: &mut Frame, bar: Rect) {
         let name = format!("Job: {}", job.name());
         let button = Button::new(job.name()).named(&name).lit(job == chosen).large(job.is_common());
         let place = inset(bar, x, 0.0, width, bar.height());
-        if button.show(frame.ui, place).on_hover_text(job.help()).clicked() {
+        if learnable(button.show(frame.ui, place), Learnable::Job(job))
+            .on_hover_text(job.help())
+            .clicked()
+        {
             frame.controls.edit(|settings| job.take_up(settings));
         }
         x += width + 4.0;

@@ -10,6 +10,7 @@ use crate::editor::file_drag::FileDrag;
 use crate::editor::paint::{Paint, cell, inset};
 use crate::editor::theme::{BLUE, INK, INK_SOFT, RED, Type, WELL, YELLOW};
 use crate::editor::widgets::button::{Button, Icon};
+use crate::editor::widgets::{Learnable, learnable};
 use crate::editor::wording::clock;
 use crate::midi::Command;
 use crate::recording::{RecorderState, RecorderStatus};
@@ -102,7 +103,12 @@ fn buttons(frame: &mut Frame, rect: Rect, status: RecorderStatus, taking: bool, 
     ];
     for (index, (button, running, command, help)) in keys.into_iter().enumerate() {
         let button = if running { Button::new("Stop").icon(Icon::Stop).lit(true) } else { button };
-        if button.show(frame.ui, slot(index)).on_hover_text(help).clicked() {
+        let control = if command == Command::Record {
+            Learnable::RecordNotes
+        } else {
+            Learnable::ReplayNotes
+        };
+        if learnable(button.show(frame.ui, slot(index)), control).on_hover_text(help).clicked() {
             frame.link.send(if running { Command::Stop } else { command });
         }
     }

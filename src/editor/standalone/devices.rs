@@ -1,18 +1,14 @@
 //! The page on which devices, channels and the buffer are chosen.
 
-use egui::{Align2, Popup, PopupCloseBehavior, Rect, ScrollArea, Ui, vec2};
+use egui::{Align2, PopupCloseBehavior, Rect};
 
 use super::Frame;
 use super::setup::{Backend, Devices, Playing, Request, Reroute, Selection};
-use crate::editor::paint::{Paint, cell, inset};
+use crate::editor::paint::{Paint, cell};
 use crate::editor::theme::{INK, RED, Type};
-use crate::editor::widgets::button::Button;
-use crate::editor::widgets::selector::closed_menu;
 
 const RATES: [u32; 6] = [44_100, 48_000, 88_200, 96_000, 176_400, 192_000];
 const BLOCKS: [u32; 8] = [32, 64, 128, 256, 512, 1024, 2048, 4096];
-const FIELD_HEIGHT: f32 = 24.0;
-const MENU_HEIGHT: f32 = 400.0;
 
 pub fn show(frame: &mut Frame, heading: Rect, body: Rect) {
     let status = frame.status;
@@ -149,22 +145,6 @@ impl Frame<'_> {
         self.requests.extend(chosen.map(change).map(Request::Reroute));
     }
 
-    /// A menu of which one entry is chosen. Gives the value of an entry that was clicked.
-    fn menu<T: PartialEq>(
-        &self,
-        rect: Rect,
-        name: &str,
-        mut entries: Vec<(String, T)>,
-        present: &T,
-    ) -> Option<T> {
-        let rows: Vec<_> =
-            entries.iter().map(|(text, value)| (&**text, value == present)).collect();
-        let text =
-            rows.iter().find(|(_, is_lit)| *is_lit).map_or("Not on this device", |row| row.0);
-        let clicked = self.field(rect, name, text, &rows, PopupCloseBehavior::CloseOnClick)?;
-        Some(entries.swap_remove(clicked).1)
-    }
-
     /// A menu in which any number of keyboards and pedals are ticked.
     fn midi_inputs(&mut self, rect: Rect) {
         const EVERY: &str = "Every keyboard";
@@ -189,32 +169,5 @@ impl Frame<'_> {
             Some(name) => Selection::Named(wanted.iter().chain([name]).cloned().collect()),
         };
         self.requests.push(Request::Reroute(Reroute::MidiInputs(selection)));
-    }
-
-    /// A labelled field over a list as wide as itself. Gives the row that was clicked.
-    fn field(
-        &self,
-        rect: Rect,
-        name: &str,
-        text: &str,
-        rows: &[(&str, bool)],
-        closing: PopupCloseBehavior,
-    ) -> Option<usize> {
-        self.label(rect.with_max_y(rect.top() + 16.0), name);
-        let field = inset(rect, 0.0, 17.0, rect.width(), FIELD_HEIGHT);
-        let response = closed_menu(self.ui, self.ui.painter(), field, name, text);
-        let list = |ui: &mut Ui| {
-            let mut clicked = None;
-            ui.spacing_mut().item_spacing.y = 0.0;
-            for (index, &(text, is_lit)) in rows.iter().enumerate() {
-                let (_, place) = ui.allocate_space(vec2(field.width() - 12.0, 22.0));
-                if Button::new(text).lit(is_lit).show_as_row(ui, place).clicked() {
-                    clicked = Some(index);
-                }
-            }
-            clicked
-        };
-        let menu = Popup::menu(&response).gap(2.0).close_behavior(closing);
-        menu.show(|ui| ScrollArea::vertical().max_height(MENU_HEIGHT).show(ui, list).inner)?.inner
     }
 }

@@ -3,6 +3,7 @@
 use egui::{Align2, Rect, vec2};
 
 use super::Frame;
+use super::gig::LoopAction;
 use super::setup::{Binding, Mode, Request, Target, TriggerKind};
 use crate::editor::paint::{Paint, cell, inset};
 use crate::editor::theme::{INK, Type};
@@ -16,42 +17,45 @@ pub fn show(frame: &mut Frame, heading: Rect, body: Rect) {
                   what should work it.";
     frame.ui.painter().write_in(heading, Align2::LEFT_CENTER, advice, Type::Body, INK);
 
-    // What a foot switch is most often for is always listed.
-    let switches = ["bypass", "freeze", "latch"].map(|id| Target::Parameter(id.into()));
-    let others =
-        [Target::PreviousPreset, Target::NextPreset, Target::Microphone, Target::RecordAudio];
-    let mut targets = [&switches[..], &others].concat();
-    for binding in &frame.status.bindings {
-        if !targets.contains(&binding.target) {
-            targets.push(binding.target.clone());
-        }
-    }
+    let (usual, bound) =
+        (usual_targets(), frame.status.bindings.iter().map(|it| it.target.clone()));
+    let targets =
+        [bound.filter(|target| !usual.contains(target)).collect(), usual.clone()].concat();
     let sheets: Vec<_> = targets.chunks(COLUMNS * ROWS).collect();
-    let sheet = sheet_shown(frame, heading, sheets.len());
+    let sheet = frame.sheet(
+        inset(heading, heading.width() - 90.0, 4.0, 64.0, 20.0),
+        "assignments",
+        0,
+        sheets.len(),
+    );
     for (index, target) in sheets[sheet].iter().enumerate() {
         let place = cell(body, COLUMNS, ROWS, index % ROWS * COLUMNS + index / ROWS);
         row(frame, place.shrink2(vec2(0.0, 3.0)), target);
     }
 }
 
-/// Which of several sheets of rows to show, with a button that turns to the next.
-fn sheet_shown(frame: &Frame, heading: Rect, count: usize) -> usize {
-    let id = frame.ui.make_persistent_id("learn sheet");
-    let sheet = frame.ui.data(|data| data.get_temp::<usize>(id)).unwrap_or(0).min(count - 1);
-    let (text, place) = (
-        format!("{} of {count}", sheet + 1),
-        inset(heading, heading.width() - 90.0, 4.0, 64.0, 20.0),
-    );
-    if count > 1 && Button::new(&text).named("Next sheet").show(frame.ui, place).clicked() {
-        frame.ui.data_mut(|data| data.insert_temp(id, (sheet + 1) % count));
-    }
-    sheet
+/// What a foot switch is most often for, which is always listed.
+fn usual_targets() -> Vec<Target> {
+    use LoopAction::{Clear, Cycle, Redo, Stop, Undo};
+    use Target::*;
+    let switches = ["harmony", "bypass", "freeze", "latch"].map(Target::parameter);
+    let sounds =
+        [PreviousPreset, NextPreset, OtherSide, PreviousSong, NextSong, PreviousStep, NextStep];
+    let others = [TapTempo, Microphone, RecordAudio];
+    [
+        &switches[..],
+        &sounds,
+        &others,
+        &[Cycle, Stop, Undo, Redo, Clear].map(Loop),
+        &[RecordNotes, ReplayNotes],
+    ]
+    .concat()
 }
 
 fn row(frame: &mut Frame, rect: Rect, target: &Target) {
     let (ui, status, name) = (frame.ui, frame.status, target.name());
     let slot = |x, width| inset(rect, x, 0.0, width, rect.height());
-    ui.painter().write_in(slot(0.0, 122.0), Align2::LEFT_CENTER, name, Type::Body, INK);
+    ui.painter().write_in(slot(0.0, 122.0), Align2::LEFT_CENTER, &name, Type::Body, INK);
 
     let binding = status.bindings.iter().find(|binding| binding.target == *target);
     let is_waiting = status.learning.as_ref() == Some(target);

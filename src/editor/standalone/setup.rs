@@ -1,12 +1,12 @@
 //! What the user of the standalone chooses, and what it reports back. All of it is plain data.
 
-use std::fmt;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use crate::params::{self, Kind, Param};
+pub use super::bindings::{Binding, Mode, Target, Trigger, TriggerKind};
+use super::gig::{LoopOptions, LoopStatus, SetRequest, SetStatus};
 
 /// A way to reach audio and MIDI.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -121,92 +121,6 @@ impl Reroute {
     }
 }
 
-/// The kinds of MIDI message that can be learnt.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum TriggerKind {
-    Controller,
-    Note,
-    Program,
-}
-
-/// A pedal, knob or key, known by the message that it sends. Channels count from 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Trigger {
-    pub kind: TriggerKind,
-    pub channel: u8,
-    pub number: u8,
-}
-
-impl fmt::Display for Trigger {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let (kind, first) = match self.kind {
-            TriggerKind::Controller => ("CC", 0),
-            TriggerKind::Note => ("Note", 0),
-            TriggerKind::Program => ("Program", 1),
-        };
-        let (number, channel) = (u16::from(self.number) + first, u16::from(self.channel) + 1);
-        write!(formatter, "{kind} {number}, ch. {channel}")
-    }
-}
-
-/// What a trigger works.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Target {
-    /// The parameter with this ID.
-    Parameter(String),
-    PreviousPreset,
-    NextPreset,
-    Microphone,
-    RecordAudio,
-}
-
-impl Target {
-    /// The parameter that it is, unless it is none or is from a newer release.
-    pub fn param(&self) -> Option<&'static Param> {
-        let Self::Parameter(id) = self else { return None };
-        params::find(id).ok()
-    }
-
-    pub fn name(&self) -> &str {
-        match self {
-            Self::Parameter(id) => self.param().map_or(id, |param| param.name),
-            Self::PreviousPreset => "Previous preset",
-            Self::NextPreset => "Next preset",
-            Self::Microphone => "Microphone",
-            Self::RecordAudio => "Record audio",
-        }
-    }
-}
-
-/// How a target answers its trigger.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Mode {
-    /// Each press turns a switch over, or takes the next choice.
-    Toggle,
-    /// The target goes where the trigger stands: on while it is down, or along a knob's travel.
-    Follow,
-}
-
-/// A learnt assignment.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Binding {
-    pub trigger: Trigger,
-    pub target: Target,
-    pub mode: Mode,
-}
-
-impl Binding {
-    /// With the mode that suits the pair.
-    pub fn new(trigger: Trigger, target: Target) -> Self {
-        let has_travel = target.param().is_some_and(|param| !matches!(param.kind, Kind::Switch));
-        let follows = has_travel && trigger.kind == TriggerKind::Controller;
-        Self { trigger, target, mode: if follows { Mode::Follow } else { Mode::Toggle } }
-    }
-}
-
 /// What the window or a foot switch asks for.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Request {
@@ -219,6 +133,12 @@ pub enum Request {
     SetMode(Target, Mode),
     Forget(Target),
     ClearDropouts,
+    /// Works a target as a press of its foot switch does.
+    Press(Target),
+    LoopOptions(LoopOptions),
+    Tempo(f32),
+    FollowClock(bool),
+    SetList(SetRequest),
 }
 
 /// The devices of one kind that are plugged in.
@@ -291,4 +211,11 @@ pub struct Status {
     pub take: Option<Take>,
     pub bindings: Vec<Binding>,
     pub learning: Option<Target>,
+    pub looper: LoopStatus,
+    pub loop_options: LoopOptions,
+    pub tempo_bpm: f32,
+    /// Whether MIDI clock is to set the tempo, and whether one is doing so.
+    pub follows_clock: bool,
+    pub is_clocked: bool,
+    pub set: SetStatus,
 }

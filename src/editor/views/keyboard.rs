@@ -11,7 +11,7 @@ use crate::editor::monitor::Monitor;
 use crate::editor::paint::{Paint, cell, inset};
 use crate::editor::theme::{BLUE, ENAMEL, GLASS, GREEN, INK, RAISED, Type, WELL, YELLOW};
 use crate::editor::widgets::button::{Button, Icon};
-use crate::editor::widgets::sense;
+use crate::editor::widgets::{Learnable, learnable, sense};
 use crate::midi::Command;
 use crate::music::{CustomScale, KeyName, KeySet};
 
@@ -104,8 +104,8 @@ impl Keyboard {
         {
             (self.holding, self.kept) = (!self.holding, KeySet::EMPTY);
         }
-        if Button::new("Panic").show(frame.ui, slot(1)).on_hover_text("Stops every note.").clicked()
-        {
+        let panic = learnable(Button::new("Panic").show(frame.ui, slot(1)), Learnable::Panic);
+        if panic.on_hover_text("Stops every note.").clicked() {
             self.kept = KeySet::EMPTY;
             frame.link.send(Command::Panic);
         }

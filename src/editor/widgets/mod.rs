@@ -11,7 +11,7 @@ pub mod switch;
 use egui::{Align2, Event, MouseWheelUnit, Painter, Rect, Response, RichText, Sense, Ui, Vec2};
 
 use super::controls::Controls;
-use super::layout::is_in_use;
+use super::layout::{Job, is_in_use};
 use super::paint::{Paint, inset};
 use super::theme::{INK_SOFT, Type, YELLOW};
 use crate::params::{Kind, Param};
@@ -60,23 +60,42 @@ pub fn sense(ui: &Ui, rect: Rect, name: &str, sense: Sense) -> Response {
     ui.interact(rect, ui.make_persistent_id((name, rect.left() as i32, rect.top() as i32)), sense)
 }
 
-/// Where the parameter whose widget was last right-clicked is noted.
-const RIGHT_CLICKED: &str = "right-clicked";
-
-/// The parameter whose widget has been right-clicked since this was last asked.
-#[cfg(feature = "standalone")]
-pub fn take_right_clicked(ui: &Ui) -> Option<&'static Param> {
-    let id =
-        ui.data_mut(|data| data.remove_temp::<&'static str>(egui::Id::unique(RIGHT_CLICKED)))?;
-    crate::params::find(id).ok()
+/// A control that the standalone can give to a pedal.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "standalone"), allow(dead_code))]
+pub enum Learnable {
+    Param(&'static str),
+    Job(Job),
+    PreviousPreset,
+    NextPreset,
+    OtherSide,
+    RecordNotes,
+    ReplayNotes,
+    Panic,
 }
 
-/// Gives a parameter's widget its tooltip, and notes a right-click on it for MIDI learn.
-pub fn explain(response: Response, param: &Param) -> Response {
+/// Where the control that was last right-clicked is noted.
+const RIGHT_CLICKED: &str = "right-clicked";
+
+/// The control that has been right-clicked since this was last asked.
+#[cfg(feature = "standalone")]
+pub fn take_right_clicked(ui: &Ui) -> Option<Learnable> {
+    ui.data_mut(|data| data.remove_temp(egui::Id::unique(RIGHT_CLICKED)))?
+}
+
+/// Notes a right-click on a control, for MIDI learn.
+pub fn learnable(response: Response, control: Learnable) -> Response {
     if response.secondary_clicked() {
-        response.ctx.data_mut(|data| data.insert_temp(egui::Id::unique(RIGHT_CLICKED), param.id));
+        response
+            .ctx
+            .data_mut(|data| data.insert_temp(egui::Id::unique(RIGHT_CLICKED), Some(control)));
     }
-    response.on_hover_ui(|ui| {
+    response
+}
+
+/// Gives a parameter's widget its tooltip, and makes it learnable.
+pub fn explain(response: Response, param: &Param) -> Response {
+    learnable(response, Learnable::Param(param.id)).on_hover_ui(|ui| {
         ui.label(RichText::new(param.name).color(YELLOW));
         ui.label(param.help);
         if matches!(param.kind, Kind::Number { .. } | Kind::Whole { .. }) {

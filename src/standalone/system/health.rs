@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 use atomic_float::AtomicF32;
 use cpal::{Error, ErrorKind};
 
-use super::super::performer::Stage;
+use super::super::stage::Stage;
 
 /// Streams stumble as they start, and that is not counted.
 pub const SETTLING_SECONDS: f64 = 1.0;

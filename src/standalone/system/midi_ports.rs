@@ -7,7 +7,8 @@ use std::time::Duration;
 use rtrb::{Consumer, Producer};
 
 use super::super::driver::{not_connected, not_opened};
-use super::super::performer::{Stage, message_from};
+use super::super::performer::message_from;
+use super::super::stage::Stage;
 use super::midi_system::{MidiSystem, Port, Receiver};
 use crate::editor::standalone::setup::{Connections, Devices, Routing, Selection, Survey};
 use crate::instance::midi::Message;

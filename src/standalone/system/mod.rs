@@ -18,12 +18,13 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, SystemTime};
 
 pub use midi_system::{MidiLists, lasting_name};
+pub use resampler::Resampler;
 use rtrb::RingBuffer;
 
 use super::driver::{
     Driver, lacking_channels, not_connected, not_opened, quiet_alsa, unless_it_panics,
 };
-use super::performer::Stage;
+use super::stage::Stage;
 use crate::editor::standalone::setup::{Connections, Routing, Selection, Survey};
 use crate::sync::{audio_mutex, lock};
 use cards::Card;

@@ -11,7 +11,8 @@ use cpal::{
 };
 use rtrb::{Consumer, Producer};
 
-use super::super::performer::{self, MOST_SAMPLES, Stage};
+use super::super::performer::{self, MOST_SAMPLES};
+use super::super::stage::Stage;
 use super::bridge::{self, Reader};
 use super::cards::Card;
 use super::health::{Health, Ring, SETTLING_SECONDS, watch};

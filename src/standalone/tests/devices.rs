@@ -123,7 +123,7 @@ fn what_is_chosen_in_the_window_is_there_in_the_next_run() {
 }
 
 #[test]
-fn a_setup_of_format_1_opens_and_a_newer_or_damaged_one_is_set_aside() {
+fn setups_of_formats_1_and_2_open_and_a_newer_or_damaged_one_is_set_aside() {
     let fixture = include_str!("../../../tests/fixtures/live-setup-v1.json");
     let recall = |text: &str| {
         let folder = TempDir::new().unwrap();
@@ -140,7 +140,16 @@ fn a_setup_of_format_1_opens_and_a_newer_or_damaged_one_is_set_aside() {
         (Mode::Follow, &Target::NextPreset)
     );
 
-    for (from, to, cause) in [("\"format\": 1", "\"format\": 2", "newer"), ("96000", "0", "`rate`")]
+    assert_eq!((setup.tempo_bpm, setup.follows_clock, &setup.set_list), (120.0, false, &None));
+    assert_eq!(serde_json::to_value(&setup).unwrap()["format"], 2);
+
+    let second = include_str!("../../../tests/fixtures/live-setup-v2.json");
+    let written = serde_json::to_value(recall(second).0.setup).unwrap();
+    let stored: serde_json::Value = serde_json::from_str(second).unwrap();
+    stored.as_object().unwrap().iter().for_each(|(name, value)| assert_eq!(written[name], *value));
+    assert!(recall(&second.replace("96.5", "0")).0.warnings[0].contains("`tempo_bpm`"));
+
+    for (from, to, cause) in [("\"format\": 1", "\"format\": 3", "newer"), ("96000", "0", "`rate`")]
     {
         let (memory, aside) = recall(&fixture.replace(from, to));
         assert!(memory.warnings[0].contains(cause) && memory.setup == Setup::default());

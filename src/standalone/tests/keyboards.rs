@@ -9,6 +9,8 @@ use rtrb::RingBuffer;
 
 use super::super::system::midi_ports::{self, MidiPorts};
 use super::super::system::midi_system::{MidiSystem, Port, Receiver};
+use rtrb::Consumer;
+
 use super::*;
 use crate::editor::standalone::setup::Selection;
 

@@ -1,34 +1,40 @@
 //! The standalone as a performer uses it, with the test in the place of the sound card.
 
 mod devices;
+mod gig;
+mod gig_window;
 mod keyboards;
+mod loop_files;
+mod looper;
 mod pedals;
+mod set_list;
 mod window;
 
 use std::sync::Arc;
 
-use rtrb::Consumer;
 use tempfile::TempDir;
 
-use super::learn::Pedalboard;
+use super::learn;
 use super::memory::Setup;
 use super::performer::MOST_SAMPLES;
-use super::session::{Session, Start};
-use super::triggers::Movement;
+use super::session::{Ends, Session, Start};
+use super::set_lists::SetLists;
 use crate::editor::Folders;
-use crate::editor::standalone::setup::{Backend, Connections, Playing, Routing, Survey};
+use crate::editor::standalone::setup::{
+    Backend, Connections, Playing, Request, Routing, Survey, Target,
+};
 use crate::instance::midi::Message;
 use crate::instance::{Patch, Play};
 use crate::params;
 use crate::processor::Settings;
-use crate::processor::link::EditorLink;
 use crate::test_signals::{RATE, peak, sine};
+
+/// What the test's sound card says of itself.
+const ROUND_TRIP_SECONDS: f32 = 0.012;
 
 struct Rig {
     session: Arc<Session>,
-    editor: Option<EditorLink>,
-    movements: Consumer<Movement>,
-    pedalboard: Pedalboard,
+    ends: Ends,
     /// Stands for the user's home folder.
     home: TempDir,
 }
@@ -39,18 +45,32 @@ fn playing(name: &str) -> Option<Playing> {
 
 impl Rig {
     /// A run that starts from this setup, on `init` with these changes.
-    fn new(mut setup: Setup, changes: &[(&str, &str)]) -> Self {
-        let (mut settings, home) = (Settings::default(), TempDir::new().unwrap());
+    fn new(setup: Setup, changes: &[(&str, &str)]) -> Self {
+        Self::at_home(TempDir::new().unwrap(), setup, changes)
+    }
+
+    fn at_home(home: TempDir, mut setup: Setup, changes: &[(&str, &str)]) -> Self {
+        let mut settings = Settings::default();
         changes.iter().for_each(|(id, text)| settings.set(id, text).unwrap());
         let folders =
             Folders { presets: home.path().join("presets"), recordings: home.path().join("music") };
         let backend = Backend::System;
         let routing: Routing = setup.routing(backend).unwrap().clone();
-        let start = Start { setup, backend, routing, microphone: None, tempo_bpm: 120.0, folders };
+        let (sets, loop_folder) =
+            (SetLists::new(home.path().join("set-lists")), home.path().join("loop"));
+        let start = Start {
+            setup,
+            backend,
+            routing,
+            microphone: None,
+            tempo_bpm: None,
+            sets,
+            folders,
+            loop_folder,
+        };
         let (session, ends) = Session::new(Patch::new(&settings), start);
         session.stage.prepare(RATE as u32);
-        let (editor, movements) = (Some(ends.editor), ends.movements);
-        let rig = Self { session, editor, movements, pedalboard: Pedalboard::new(), home };
+        let rig = Self { session, ends, home };
         rig.plug_in("Microphone", "Headphones");
         rig
     }
@@ -58,15 +78,45 @@ impl Rig {
     fn plug_in(&self, input: &str, output: &str) {
         let connections =
             Connections { input: playing(input), output: playing(output), ..Default::default() };
-        self.session.report(Backend::System, Survey::default(), connections, 0.012);
+        self.session.report(Backend::System, Survey::default(), connections, ROUND_TRIP_SECONDS);
     }
 
     /// Sends MIDI, and lets the pedals' thread have its turn.
     fn send(&mut self, message: Message) {
         self.session.stage.performer().unwrap().receive(&message);
-        while let Ok(movement) = self.movements.pop() {
-            self.pedalboard.act(&self.session, movement);
+        while let Ok(movement) = self.ends.movements.pop() {
+            learn::act(&self.session, movement);
         }
+    }
+
+    fn learn(&mut self, target: Target, messages: &[Message]) {
+        self.session.request(Request::Learn(Some(target)));
+        messages.iter().for_each(|&message| self.send(message));
+    }
+
+    /// Presses and lets go of the foot switch for a target, which is learnt first if there is none.
+    fn stamp(&mut self, target: Target) {
+        let bindings = self.session.status().bindings;
+        let known = bindings.iter().find(|binding| binding.target == target);
+        let number = known.map_or(70 + bindings.len() as u8, |binding| binding.trigger.number);
+        let press = [[0xB0, number, 127], [0xB0, number, 0]];
+        if known.is_none() {
+            self.learn(target, &press);
+        }
+        press.into_iter().for_each(|message| self.send(message));
+    }
+
+    fn unmute(&self) {
+        self.session.request(Request::OpenMicrophone(true));
+        self.plug_in("Microphone", "Headphones");
+    }
+
+    /// Lets the looper's helpers have their turn, and gives what they told the user.
+    fn tend(&mut self) -> Vec<Result<String, String>> {
+        let mut told = Vec::new();
+        self.ends.supplier.top_up();
+        self.ends.archivist.work(false, &mut |notice| told.push(notice));
+        told
     }
 
     /// The left output for this sound at the microphone.

@@ -6,10 +6,10 @@ use super::*;
 use crate::editor::standalone::Strip;
 use crate::editor::standalone::setup::{Devices, Selection};
 
-type Window = Harness<'static, Contents>;
+pub type Window = Harness<'static, Contents>;
 
-fn open(rig: &mut Rig) -> Window {
-    let contents = Contents::new(rig.session.clone(), rig.editor.take().unwrap());
+pub fn open(rig: &Rig) -> Window {
+    let contents = Contents::new(rig.session.clone());
     let show = |ui: &mut egui::Ui, contents: &mut Contents| {
         ui.set_clip_rect(ui.ctx().content_rect());
         contents.show(ui);
@@ -22,14 +22,14 @@ fn open(rig: &mut Rig) -> Window {
     window
 }
 
-fn click(window: &mut Window, names: &[&str]) {
+pub fn click(window: &mut Window, names: &[&str]) {
     for name in names {
         window.get_all_by_label(name).next_back().unwrap().click();
         window.run_steps(3);
     }
 }
 
-fn reading(window: &Window, name: &str) -> String {
+pub fn reading(window: &Window, name: &str) -> String {
     window.get_by_label(name).accesskit_node().value().unwrap_or_default()
 }
 
@@ -40,7 +40,7 @@ fn devices(names: &[&str]) -> Devices {
 
 #[test]
 fn devices_channels_the_buffer_and_keyboards_are_chosen_from_menus() {
-    let mut rig = Rig::new(Setup::default(), &[]);
+    let rig = Rig::new(Setup::default(), &[]);
     let survey = Survey {
         inputs: devices(&["Built-in", "Scarlett in"]),
         outputs: devices(&["Speakers", "Scarlett out"]),
@@ -48,7 +48,7 @@ fn devices_channels_the_buffer_and_keyboards_are_chosen_from_menus() {
         midi_outputs: devices(&["Synthesizer"]),
     };
     rig.session.report(Backend::System, survey, rig.session.status().connections, 0.0);
-    let mut window = open(&mut rig);
+    let mut window = open(&rig);
     click(&mut window, &["Setup", "Audio input", "Scarlett in", "Audio output", "Scarlett out"]);
     click(&mut window, &["Microphone channel", "3", "Side-chain channel", "4"]);
     click(
@@ -79,10 +79,10 @@ fn devices_channels_the_buffer_and_keyboards_are_chosen_from_menus() {
 
 #[test]
 fn the_strip_shows_the_delay_and_dropouts_and_unmutes_and_records() {
-    let mut rig = Rig::new(Setup::default(), &[]);
+    let rig = Rig::new(Setup::default(), &[]);
     rig.play(&[0.0; 64]);
     (0..3).for_each(|_| rig.session.stage.count_dropout());
-    let mut window = open(&mut rig);
+    let mut window = open(&rig);
     assert_eq!(reading(&window, "Round trip"), "Delay 17 ms");
     assert_eq!(reading(&window, "Dropouts"), "3 dropouts");
     assert!(reading(&window, "News").contains("headphones"));
@@ -94,7 +94,7 @@ fn the_strip_shows_the_delay_and_dropouts_and_unmutes_and_records() {
 #[test]
 fn a_right_click_on_a_control_learns_it_and_the_list_forgets_it() {
     let mut rig = Rig::new(Setup::default(), &[]);
-    let (mut window, name) = (open(&mut rig), params::find("lead_level").unwrap().name);
+    let (mut window, name) = (open(&rig), params::find("lead_level").unwrap().name);
     window.get_by_role_and_label(egui::accesskit::Role::Slider, name).click_secondary();
     window.run_steps(3);
     assert!(reading(&window, "News").contains(name));
@@ -107,8 +107,8 @@ fn a_right_click_on_a_control_learns_it_and_the_list_forgets_it() {
 
 #[test]
 fn the_systems_shortcut_quits_and_its_letter_alone_does_not() {
-    let mut rig = Rig::new(Setup::default(), &[]);
-    let mut window = open(&mut rig);
+    let rig = Rig::new(Setup::default(), &[]);
+    let mut window = open(&rig);
     for (modifiers, quits) in [(egui::Modifiers::NONE, false), (egui::Modifiers::COMMAND, true)] {
         window.key_press_modifiers(modifiers, egui::Key::Q);
         window.run_steps(2);

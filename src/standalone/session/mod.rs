@@ -1,6 +1,10 @@
 //! What the window, the devices' thread and the pedals share. The audio thread sees none of it.
 
+mod state;
+
 use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Condvar, Mutex};
 use std::time::Duration;
 
@@ -8,18 +12,21 @@ use rtrb::{Consumer, RingBuffer};
 
 use super::console::say;
 use super::driver::not_connected;
+use super::learn;
+use super::looper::{Archivist, Desk, LoopFolders, Looper, Supplier};
 use super::memory::Setup;
-use super::performer::{Stage, Wiring};
+use super::performer::Wiring;
 use super::recorder::{self, Recorder};
+use super::set_lists::SetLists;
+use super::stage::Stage;
 use super::triggers::{Claims, Movement};
-use crate::editor::Folders;
 use crate::editor::standalone::setup::{
-    Backend, Binding, Connections, Request, Routing, Selection, Status, Survey, Take, Target,
-    Trigger,
+    Backend, Binding, Connections, Request, Routing, Selection, Status, Survey, Take, Trigger,
 };
+use crate::editor::{Editor, Folders};
 use crate::instance::{Instance, Patch};
-use crate::processor::link::EditorLink;
 use crate::sync::lock;
+use state::State;
 
 const MOST_MOVEMENTS: usize = 4096;
 
@@ -31,21 +38,33 @@ pub struct Start {
     pub routing: Routing,
     /// Whether the microphone is to be open, if the command line has said.
     pub microphone: Option<bool>,
-    pub tempo_bpm: f32,
+    /// The tempo, and a set list that is open, if it has said.
+    pub tempo_bpm: Option<f32>,
+    pub sets: SetLists,
     pub folders: Folders,
+    pub loop_folder: PathBuf,
 }
 
 /// The ends of the audio thread's lines, for the threads that serve them.
 pub struct Ends {
-    pub editor: EditorLink,
     pub movements: Consumer<Movement>,
     pub recorder: Recorder,
+    pub supplier: Supplier,
+    pub archivist: Archivist,
 }
 
 pub struct Session {
     pub patch: Arc<Patch>,
     pub stage: Arc<Stage>,
     pub preset_folder: PathBuf,
+    /// A foot switch works its A/B comparison even while the window draws no frames.
+    pub editor: Mutex<Editor>,
+    pub looper: Arc<Desk>,
+    pub(super) sets: Mutex<SetLists>,
+    pub(super) saving_set: Mutex<()>,
+    /// The tempo that the run began with. Only another is remembered.
+    first_tempo_bpm: f32,
+    has_news: AtomicBool,
     claims: Arc<Claims>,
     recording: Arc<recorder::Switch>,
     state: Mutex<State>,
@@ -53,123 +72,123 @@ pub struct Session {
     changed: Condvar,
 }
 
-struct State {
-    /// What the next run starts with. The command line's options do not enter it.
-    setup: Setup,
-    backend: Backend,
-    routing: Routing,
-    has_changed: bool,
-    is_ending: bool,
-    survey: Survey,
-    /// `None` until the backend has had its first try.
-    connections: Option<Connections>,
-    device_delay_seconds: f32,
-    /// The input and output on which the microphone may be open.
-    trusted: Option<[String; 2]>,
-    /// Whether the next input and output to play are to be trusted, whichever they are.
-    trusts_next: bool,
-    /// The keyboards that were in use as defaults, and have gone.
-    lost_keyboards: Vec<String>,
-    learning: Option<Target>,
-    take: Option<Take>,
-    /// News and errors that the window has yet to show.
-    notices: Vec<Result<String, String>>,
-}
-
-impl State {
-    fn devices(&self) -> Option<[String; 2]> {
-        let Connections { input, output, .. } = self.connections.as_ref()?;
-        Some([input.as_ref()?.name.clone(), output.as_ref()?.name.clone()])
-    }
-
-    /// Whether the microphone is open, or will be when the devices that it was opened on play.
-    fn is_microphone_open(&self) -> bool {
-        let is_trusted = |trusted| self.devices().is_none_or(|devices| devices == trusted);
-        self.trusts_next || self.trusted.clone().is_some_and(is_trusted)
-    }
-}
-
 impl Session {
     pub fn new(patch: Patch, start: Start) -> (Arc<Self>, Ends) {
-        let Start { setup, backend, routing, microphone, tempo_bpm, folders } = start;
-        let (patch, claims) = (Arc::new(patch), Arc::<Claims>::default());
-        claims.renew(&setup.bindings, false);
-        let recording = Arc::<recorder::Switch>::default();
-        let (tap, recorder) = recorder::recorder(recording.clone(), folders.recordings);
-        let (instance, editor) = Instance::live(patch.clone());
-        let (set_aside, movements) = RingBuffer::new(MOST_MOVEMENTS);
-        let wiring = Wiring { instance, claims: claims.clone(), movements: set_aside, tap };
-        let state = State {
-            trusted: setup.microphone_open_on.clone().filter(|_| microphone.is_none()),
-            trusts_next: microphone == Some(true),
+        let Start {
             setup,
             backend,
             routing,
-            has_changed: false,
-            is_ending: false,
-            survey: Survey::default(),
-            connections: None,
-            device_delay_seconds: 0.0,
-            lost_keyboards: Vec::new(),
-            learning: None,
-            take: None,
-            notices: Vec::new(),
-        };
+            microphone,
+            tempo_bpm,
+            mut sets,
+            folders,
+            loop_folder,
+        } = start;
+        let (patch, claims) = (Arc::new(patch), Arc::<Claims>::default());
+        claims.renew(&setup.bindings, false);
+        let recording = Arc::<recorder::Switch>::default();
+        let (tap, recorder) = recorder::recorder(recording.clone(), folders.recordings.clone());
+        let (desk, mut warnings) = (Arc::new(Desk::new(setup.looper)), Vec::new());
+        let loop_folders = LoopFolders { store: loop_folder, exports: folders.recordings };
+        let (looper, supplier, archivist) = Looper::new(desk.clone(), loop_folders, &mut warnings);
+        let is_set_chosen = sets.bookmark().is_some();
+        if let Some(Err(error)) =
+            setup.set_list.as_ref().filter(|_| !is_set_chosen).map(|mark| sets.resume(mark))
+        {
+            warnings.push(format!("The set list was not opened: {error}"));
+        }
+        let (instance, editor) = Instance::live(patch.clone());
+        let (set_aside, movements) = RingBuffer::new(MOST_MOVEMENTS);
+        let wiring = Wiring { instance, claims: claims.clone(), movements: set_aside, looper, tap };
+        let first_tempo_bpm = tempo_bpm.unwrap_or(setup.tempo_bpm);
+        let stage = Arc::new(Stage::new(wiring, first_tempo_bpm));
+        stage.follow_clock(setup.follows_clock);
+        let state = State::new(setup, backend, routing, microphone);
         let session = Self {
             patch,
-            stage: Arc::new(Stage::new(wiring, tempo_bpm)),
+            stage,
+            editor: Mutex::new(Editor::new(editor)),
+            looper: desk,
+            sets: Mutex::new(sets),
+            saving_set: Mutex::default(),
+            first_tempo_bpm,
+            has_news: false.into(),
             preset_folder: folders.presets,
             claims,
             recording,
             state: Mutex::new(state),
             changed: Condvar::new(),
         };
-        (Arc::new(session), Ends { editor, movements, recorder })
+        warnings.into_iter().for_each(|warning| session.tell(Err(warning)));
+        if is_set_chosen {
+            session.enter_set();
+            tempo_bpm.inspect(|&bpm| session.stage.set_tempo(bpm));
+        }
+        (Arc::new(session), Ends { movements, recorder, supplier, archivist })
     }
 
     pub fn request(&self, request: Request) {
-        let state = &mut *lock(&self.state);
+        self.wake_window();
         match request {
-            Request::Backend(backend) if backend == state.backend => state.setup.backend = backend,
-            Request::Backend(backend) => {
-                (state.backend, state.setup.backend) = (backend, backend);
-                state.routing = state.setup.routing(backend).cloned().unwrap_or_default();
-                (state.survey, state.connections) = (Survey::default(), None);
-                state.lost_keyboards.clear();
-            }
-            Request::Reroute(change) => {
-                let remembered = state.setup.routing(state.backend);
-                remembered.into_iter().for_each(|routing| change.clone().apply(routing));
-                change.apply(&mut state.routing);
-                // A keyboard that is no longer wanted is not missed.
-                if state.routing.midi_inputs != Selection::Default {
-                    state.lost_keyboards.clear();
-                }
-            }
-            Request::OpenMicrophone(is_open) => {
-                state.trusted = state.devices().filter(|_| is_open);
-                state.trusts_next = is_open && state.trusted.is_none();
-                let is_alias = state.connections.as_ref().is_some_and(|it| it.is_output_an_alias);
-                state.setup.microphone_open_on = state.trusted.clone().filter(|_| !is_alias);
+            Request::Backend(backend) => self.change_devices(|state| state.choose(backend)),
+            Request::Reroute(change) => self.change_devices(|state| state.reroute(change)),
+            Request::OpenMicrophone(is_open) => self.change_devices(|state| {
+                state.trust(is_open);
                 if !is_open {
                     self.stage.set_microphone_open(false);
                 }
-            }
+            }),
             Request::Record(is_on) => self.recording.set(is_on),
-            Request::Learn(target) => state.learning = target,
-            Request::SetMode(target, mode) => {
+            Request::Learn(target) => self.change_bindings(|state| state.learning = target),
+            Request::SetMode(target, mode) => self.change_bindings(|state| {
                 let bindings = state.setup.bindings.iter_mut();
                 bindings.filter(|it| it.target == target).for_each(|binding| binding.mode = mode);
+            }),
+            Request::Forget(target) => {
+                self.change_bindings(|state| state.setup.bindings.retain(|it| it.target != target));
             }
-            Request::Forget(target) => state.setup.bindings.retain(|it| it.target != target),
             Request::ClearDropouts => self.stage.clear_dropouts(),
+            Request::Press(target) => learn::work(self, &target, None),
+            Request::Tempo(bpm) => self.stage.set_tempo(bpm),
+            Request::FollowClock(follows) => {
+                lock(&self.state).setup.follows_clock = follows;
+                self.stage.follow_clock(follows);
+            }
+            Request::LoopOptions(options) => {
+                lock(&self.state).setup.looper = options;
+                self.looper.set_options(options);
+            }
+            Request::SetList(request) => {
+                self.change_set(request).unwrap_or_else(|error| self.tell(Err(error)))
+            }
         }
-        self.claims.renew(&state.setup.bindings, state.learning.is_some());
+    }
+
+    fn change_devices(&self, change: impl FnOnce(&mut State)) {
+        let state = &mut *lock(&self.state);
+        change(state);
         state.has_changed = true;
         self.changed.notify_all();
     }
 
+    fn change_bindings(&self, change: impl FnOnce(&mut State)) {
+        let state = &mut *lock(&self.state);
+        change(state);
+        self.claims.renew(&state.setup.bindings, state.learning.is_some());
+    }
+
+    /// Has the window draw a frame soon.
+    pub fn wake_window(&self) {
+        self.has_news.store(true, Relaxed);
+    }
+
+    /// Whether that has been asked since the last call.
+    pub fn take_news(&self) -> bool {
+        self.has_news.swap(false, Relaxed)
+    }
+
     pub fn status(&self) -> Status {
+        let (looper, set) = (self.looper.status(), lock(&self.sets).status());
         let state = lock(&self.state);
         Status {
             backend: state.backend,
@@ -182,12 +201,23 @@ impl Session {
             take: self.recording.is_on().then(|| state.take.clone().unwrap_or_default()),
             bindings: state.setup.bindings.clone(),
             learning: state.learning.clone(),
+            looper,
+            loop_options: state.setup.looper,
+            tempo_bpm: self.stage.tempo_bpm(),
+            follows_clock: state.setup.follows_clock,
+            is_clocked: self.stage.is_clocked(),
+            set,
         }
     }
 
     /// What the next run should start with.
     pub fn setup(&self) -> Setup {
-        lock(&self.state).setup.clone()
+        let mut setup = lock(&self.state).setup.clone();
+        setup.set_list = lock(&self.sets).bookmark();
+        if self.stage.tempo_bpm() != self.first_tempo_bpm {
+            setup.tempo_bpm = self.stage.tempo_bpm();
+        }
+        setup
     }
 
     pub fn backend(&self) -> Backend {
@@ -221,6 +251,7 @@ impl Session {
         }
         (state.survey, state.connections) = (survey, Some(now));
         state.device_delay_seconds = delay_seconds;
+        self.looper.set_round_trip(delay_seconds);
         if let Some(devices) = state.devices()
             && std::mem::take(&mut state.trusts_next)
         {
@@ -244,12 +275,15 @@ impl Session {
     }
 
     /// Gives a trigger to the target that is waiting for one, and says whether there was any.
+    /// It goes on working whatever it did before.
     pub fn learn(&self, trigger: Trigger) -> bool {
         let state = &mut *lock(&self.state);
         let Some(target) = state.learning.take() else { return false };
-        let news = format!("{trigger} now works {}.", target.name());
-        state.setup.bindings.retain(|it| it.target != target && it.trigger != trigger);
+        state.setup.bindings.retain(|it| it.target != target);
         state.setup.bindings.push(Binding::new(trigger, target));
+        let worked = state.setup.bindings.iter().filter(|it| it.trigger == trigger);
+        let names = Vec::from_iter(worked.map(|it| it.target.name()));
+        let news = format!("{trigger} now works {}.", names.join(" and "));
         self.claims.renew(&state.setup.bindings, false);
         state.notices.push(Ok(news));
         true
@@ -271,6 +305,7 @@ impl Session {
             Err(error) => say(format_args!("warning: {error}")),
         }
         lock(&self.state).notices.push(notice);
+        self.wake_window();
     }
 
     pub fn take_notices(&self) -> Vec<Result<String, String>> {
