@@ -53,6 +53,8 @@ pub fn advise(settings: &Settings, monitor: &Monitor, playing: bool) -> Option<A
             "The harmony is switched off.",
             ("Switch on", |settings| settings.output.harmony = true),
         )
+    } else if monitor.now.song.is_stale {
+        say("This is not the take that was captured, so it is sung live. See the Song job.")
     } else if let Some(advice) = about_channels(settings, monitor) {
         Some(advice)
     } else if plays_sidechain && monitor.levels[1].silent_seconds > REST_SECONDS {
@@ -107,7 +109,8 @@ fn about_notes(settings: &Settings, monitor: &Monitor, playing: bool) -> Option<
     if playing && settings.notes.source != Source::Midi && !taking && !follows_keys {
         return offer("The keys make harmony only when the notes come from MIDI.", USE_MIDI);
     }
-    let lacks_chord = monitor.now.guide.is_empty() && !monitor.now.sounding.is_empty();
+    let has_song = settings.notes.song && monitor.now.song.seconds.is_some();
+    let lacks_chord = !has_song && monitor.now.guide.is_empty() && !monitor.now.sounding.is_empty();
     if lacks_chord && follows_keys {
         return say("No chord is being played, so the harmony follows the key.");
     } else if lacks_chord && settings.notes.is_guided_by(Guide::Sidechain) {

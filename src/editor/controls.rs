@@ -1,6 +1,7 @@
 //! Turns what the mouse does into gestures for the host: begin, set, end.
 
 use super::Host;
+use super::documents::{Document, Documents, Revision};
 use super::history::{History, Move, Step};
 use crate::params::{self, Param};
 use crate::processor::Settings;
@@ -67,6 +68,7 @@ pub struct Controls<'a> {
     pub settings: Settings,
     gestures: &'a mut Gestures,
     history: &'a mut History,
+    documents: Documents,
     now_seconds: f64,
 }
 
@@ -75,6 +77,7 @@ impl<'a> Controls<'a> {
         host: &'a mut dyn Host,
         gestures: &'a mut Gestures,
         history: &'a mut History,
+        documents: Documents,
         now_seconds: f64,
     ) -> Self {
         let mut settings = host.settings();
@@ -85,7 +88,7 @@ impl<'a> Controls<'a> {
         for sent in &gestures.unconfirmed {
             sent.param.set(&mut settings, sent.value);
         }
-        Self { host, settings, gestures, history, now_seconds }
+        Self { host, settings, gestures, history, documents, now_seconds }
     }
 
     /// Ends each gesture whose widget has let go of it or has left the screen. All that was moved
@@ -129,6 +132,17 @@ impl<'a> Controls<'a> {
     pub fn set(&mut self, param: &'static Param, value: f32) {
         if let Some(made) = self.send(param, value) {
             self.gestures.step.add(made);
+        }
+    }
+
+    /// Puts another song or note recording in place, as a step with this `name`.
+    pub fn revise(&mut self, name: &'static str, from: Document, to: Document) {
+        if from != to {
+            self.documents.put(&to);
+            if let Some(earlier) = self.gestures.step.revision.replace(Revision { name, from, to })
+            {
+                self.history.record(Step { revision: Some(earlier), ..Step::default() }, None);
+            }
         }
     }
 
@@ -183,6 +197,14 @@ impl<'a> Controls<'a> {
         {
             self.host.set_preset_name(from);
             made.rename(to, from);
+        }
+        match step.revision.clone() {
+            Some(Revision { name, from, to }) if self.documents.holds(&to) => {
+                self.documents.put(&from);
+                made.revision = Some(Revision { name, from: to, to: from });
+            }
+            Some(revision) => left_alone.push(revision.to.name()),
+            None => {}
         }
         made
     }

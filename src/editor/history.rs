@@ -5,6 +5,7 @@
 
 use std::collections::VecDeque;
 
+use super::documents::Revision;
 use super::lock::is_browsed;
 use crate::params::{Kind, Param};
 
@@ -27,11 +28,13 @@ pub struct Step {
     pub moves: Vec<Move>,
     /// The preset's name before and after.
     pub preset: Option<[String; 2]>,
+    /// A change to the song or to the note recording. Both sides of the comparison share those.
+    pub revision: Option<Revision>,
 }
 
 impl Step {
     pub fn is_empty(&self) -> bool {
-        self.moves.is_empty() && self.preset.is_none()
+        self.moves.is_empty() && self.preset.is_none() && self.revision.is_none()
     }
 
     /// Takes a later move. One that ends where its control began leaves nothing.
@@ -51,6 +54,9 @@ impl Step {
 
     /// What a tooltip calls it.
     pub fn name(&self) -> String {
+        if let Some(revision) = &self.revision {
+            return revision.name.to_owned();
+        }
         match (&self.preset, self.moves.as_slice()) {
             (Some(_), _) | (None, []) => "the change of preset".to_owned(),
             (None, [only]) => only.param.name.to_owned(),
@@ -116,6 +122,7 @@ impl History {
             |last: &mut Step| is_soon && last.knob().is_some() && last.knob() == step.knob();
         let mut whole = steps.done.pop_back_if(goes_on).unwrap_or_default();
         whole.extend(&step);
+        whole.revision = step.revision;
         steps.push(whole);
         steps.undone.clear();
     }

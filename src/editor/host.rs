@@ -24,6 +24,10 @@ pub trait Host {
     fn muted_peak(&self) -> Option<f32> {
         None
     }
+    /// Whether it plays a song whose position it tells, as a DAW does.
+    fn has_timeline(&self) -> bool {
+        true
+    }
     /// The size of the window, as a multiple of [`super::Editor::SIZE`].
     fn scale(&self) -> f32;
     /// Remembers a new size.

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use super::controls::{Controls, same};
+use super::folder::Folder;
 use super::lock::loaded_params;
-use super::tuning_folder::TuningFolder;
 use super::wording::title;
 use crate::files;
 use crate::presets::{self, Preset, PresetError};
@@ -22,12 +22,12 @@ impl Folders {
         Self { presets: presets::user_folder(), recordings: music.join("Descant") }
     }
 
-    /// Writes a MIDI file with a new name, and says where it went or why not.
-    pub fn export(&self, midi: &[u8]) -> Result<PathBuf, String> {
-        let path_of = |name: &str| self.recordings.join(format!("{name}.mid"));
-        let path = path_of(&unused_name("Descant take", |name| path_of(name).exists()));
+    /// Writes a file under a `stem` and a number that is new, and says where it went or why not.
+    pub fn export(&self, stem: &str, extension: &str, bytes: &[u8]) -> Result<PathBuf, String> {
+        let path_of = |name: &str| self.recordings.join(format!("{name}.{extension}"));
+        let path = path_of(&unused_name(stem, |name| path_of(name).exists()));
         std::fs::create_dir_all(&self.recordings)
-            .and_then(|()| files::write_whole(&path, midi))
+            .and_then(|()| files::write_whole(&path, bytes))
             .map_err(|error| format!("Cannot export {}: {error}", path.display()))?;
         Ok(path)
     }
@@ -39,7 +39,7 @@ pub struct Library {
     /// Category by category.
     pub presets: Vec<Preset>,
     /// The folder of Scala files, once the user has looked at one.
-    pub tunings: Option<TuningFolder>,
+    pub tunings: Option<Folder>,
     /// The file that a take was last written to.
     pub last_export: Option<PathBuf>,
 }

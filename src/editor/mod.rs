@@ -5,7 +5,9 @@
 
 mod advice;
 mod controls;
+mod documents;
 mod file_drag;
+mod folder;
 mod history;
 mod host;
 mod layout;
@@ -15,11 +17,11 @@ mod monitor;
 mod paint;
 mod panels;
 mod sleep;
+mod song;
 #[cfg(feature = "standalone")]
 pub mod standalone;
 mod system;
 mod theme;
-mod tuning_folder;
 mod views;
 mod widgets;
 mod wording;
@@ -32,7 +34,6 @@ use std::time::Duration;
 
 use egui::{Pos2, Rect, Ui};
 pub use host::Host;
-#[cfg(feature = "standalone")]
 pub use layout::Job;
 pub use library::Folders;
 #[cfg(feature = "standalone")]
@@ -46,7 +47,8 @@ use crate::instance::View;
 use crate::music::Tonality;
 use crate::processor::link::EditorLink;
 use controls::{Controls, Gestures};
-use history::History;
+use documents::Documents;
+use history::{History, Step};
 use library::Library;
 use monitor::Monitor;
 use paint::inset;
@@ -54,6 +56,7 @@ use panels::notice::Notice;
 use panels::recorder::Recorder;
 use panels::screen::Screen;
 use sleep::{Alarm, Sleep};
+use song::{SongPage, Tab};
 use views::keyboard::Keyboard;
 
 /// The sizes on offer, in per cent.
@@ -85,6 +88,7 @@ struct Window {
     screen: Screen,
     keyboard: Keyboard,
     recorder: Recorder,
+    song: SongPage,
     last_frame_seconds: Option<f64>,
     /// Whether the window has yet to be fitted to a new scale.
     zooming: bool,
@@ -160,13 +164,18 @@ impl Editor {
     /// Draws one frame and answers the mouse.
     pub fn show(&mut self, ui: &mut Ui, host: &mut dyn Host) {
         let Some(window) = &mut self.window else { return };
-        let Window { monitor, screen, keyboard, recorder, last_frame_seconds, zooming } =
+        let Window { monitor, screen, keyboard, recorder, song, last_frame_seconds, zooming } =
             &mut **window;
         let now = ui.input(|input| input.time);
         let (was_asleep, before) = (self.sleep.is_asleep(), last_frame_seconds.replace(now));
         let seconds =
             if was_asleep { FRAME.as_secs_f32() } else { (now - before.unwrap_or(now)) as f32 };
-        let controls = Controls::begin_frame(host, &mut self.gestures, &mut self.history, now);
+        let documents = Documents::of(&self.link);
+        let controls =
+            Controls::begin_frame(host, &mut self.gestures, &mut self.history, documents, now);
+        if before.is_none() && Job::of(&controls.settings) == Job::Song {
+            screen.open_roll(Some(Tab::Song));
+        }
         monitor.hear_muted(controls.host.muted_peak());
         monitor.update(&mut self.link, controls.settings.notes.reference_hz, seconds);
         // A zoom takes hold in the next frame, and only then can the window be fitted to it.
@@ -185,14 +194,24 @@ impl Editor {
         let (link, library, notice) = (&mut self.link, &mut self.library, &mut self.notice);
         let mut frame = Frame { ui, controls, link, library, monitor, notice, seconds };
         panels::header::show(&mut frame, inset(whole, 12.0, 7.0, 1136.0, 40.0), screen);
-        screen.show(&mut frame, inset(whole, 12.0, 65.0, 1136.0, 256.0), keyboard.is_playing());
-        keyboard.show(&mut frame, inset(whole, 12.0, 328.0, 664.0, 66.0));
-        panels::key::show(&mut frame, inset(whole, 684.0, 328.0, 232.0, 66.0), keyboard, screen);
-        recorder.show(&mut frame, inset(whole, 924.0, 328.0, 224.0, 66.0));
-        let below = inset(whole, 12.0, 401.0, 1136.0, 249.0);
-        match screen.page() {
-            Some(page) => panels::more::show(&mut frame, below, page, screen),
-            None => panels::main_page::show(&mut frame, below, screen),
+        song.follow(&mut frame);
+        if let Some(tab) = screen.open_sheet() {
+            screen.open_roll(song.show(&mut frame, inset(whole, 12.0, 65.0, 1136.0, 585.0), tab));
+        } else {
+            screen.show(&mut frame, inset(whole, 12.0, 65.0, 1136.0, 256.0), keyboard.is_playing());
+            keyboard.show(&mut frame, inset(whole, 12.0, 328.0, 664.0, 66.0));
+            panels::key::show(
+                &mut frame,
+                inset(whole, 684.0, 328.0, 232.0, 66.0),
+                keyboard,
+                screen,
+            );
+            recorder.show(&mut frame, inset(whole, 924.0, 328.0, 224.0, 66.0), screen);
+            let below = inset(whole, 12.0, 401.0, 1136.0, 249.0);
+            match screen.page() {
+                Some(page) => panels::more::show(&mut frame, below, page, screen),
+                None => panels::main_page::show(&mut frame, below, screen),
+            }
         }
         frame.controls.end_frame();
 
@@ -208,6 +227,11 @@ impl Editor {
     /// Lets go of every key and control, and stops watching the audio thread.
     pub fn closed(&mut self, host: &mut dyn Host) {
         self.gestures.let_go(host, &mut self.history);
+        match self.window.as_mut().map(|window| window.song.capture.finish(&self.link.song)) {
+            Some(Ok(revision)) => self.history.record(Step { revision, ..Step::default() }, None),
+            Some(Err(why)) => self.report(why),
+            None => {}
+        }
         self.sleep.set(false, false);
         self.link.stop_watching();
         self.library.presets = Vec::new();

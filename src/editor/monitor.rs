@@ -61,6 +61,8 @@ impl Level {
 pub struct Column {
     /// The singer's pitch, as a MIDI key with a fraction.
     pub sung: Option<f32>,
+    /// Where in the host's song that was.
+    pub song_seconds: Option<f64>,
     pub input_peak: f32,
     pub voices: [VoiceMark; SLOTS],
     pub heard: KeySet,
@@ -169,6 +171,12 @@ impl Monitor {
         self.history.back()?.sung.filter(|_| self.is_running())
     }
 
+    /// The columns that have come since the last frame.
+    pub fn fresh_columns(&self) -> impl Iterator<Item = &Column> {
+        let count = (self.fresh_seconds / self.column_seconds()).round() as usize;
+        self.history.iter().skip(self.history.len().saturating_sub(count))
+    }
+
     /// The time from one column of the history to the next.
     pub fn column_seconds(&self) -> f32 {
         MOMENT_SAMPLES as f32 / self.rate
@@ -204,6 +212,7 @@ impl Monitor {
         }
         self.history.push_back(Column {
             sung: sung_hz.map(|hz| hz_to_key(hz, reference_hz)),
+            song_seconds: moment.song_seconds,
             input_peak: moment.peaks[0],
             voices: moment.voices,
             heard: self.now.heard,

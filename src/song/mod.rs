@@ -30,7 +30,6 @@ pub use beats::Tempo;
 pub use capture::{Capturer, HINDSIGHT_SECONDS};
 pub use curve::{Curve, FRAME, Sung};
 pub use edit::{Edit, Placed};
-pub use file::SongError;
 pub use player::{LeadCue, Player, SongCue};
 pub use shared::SharedSong;
 pub use timeline::{Ms, Span, Timed, Timeline, ms_of, seconds_of};

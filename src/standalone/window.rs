@@ -142,6 +142,10 @@ impl<'a> Controls<'a> {
 }
 
 impl Host for Controls<'_> {
+    fn has_timeline(&self) -> bool {
+        false
+    }
+
     fn settings(&self) -> Settings {
         self.patch.settings()
     }

@@ -10,6 +10,7 @@ use crate::processor::{OutputSettings, Settings};
 pub enum Job {
     PlayedHarmony,
     AutomaticHarmony,
+    Song,
     TuneLead,
     Vocoder,
     Additive,
@@ -19,9 +20,10 @@ pub enum Job {
 
 impl Job {
     /// From left to right.
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::PlayedHarmony,
         Self::AutomaticHarmony,
+        Self::Song,
         Self::TuneLead,
         Self::Vocoder,
         Self::Additive,
@@ -31,6 +33,7 @@ impl Job {
 
     pub fn of(settings: &Settings) -> Self {
         match settings.engines.chosen {
+            EngineKind::Harmonizer if settings.notes.song => Self::Song,
             EngineKind::Harmonizer if settings.notes.source == Source::Scale => {
                 Self::AutomaticHarmony
             }
@@ -47,6 +50,7 @@ impl Job {
         match self {
             Self::PlayedHarmony => "Played harmony",
             Self::AutomaticHarmony => "Automatic harmony",
+            Self::Song => "Song",
             Self::TuneLead => "Tune the lead",
             Self::Vocoder => "Vocoder",
             Self::Additive => "Additive",
@@ -59,6 +63,7 @@ impl Job {
         match self {
             Self::PlayedHarmony => "Sings the notes that you play, in your own voice.",
             Self::AutomaticHarmony => "Follows your melody, in a key or on the chords of the song.",
+            Self::Song => "Captures a recorded take, so that you can arrange it and fix any note.",
             Self::TuneLead => "Corrects, transposes or doubles your own voice, with no harmony.",
             Self::Vocoder => "Puts your words on a synth, or on the side-chain.",
             Self::Additive => "Builds the notes from the harmonics of your voice.",
@@ -67,7 +72,7 @@ impl Job {
         }
     }
 
-    /// Whether it is one of the four that most people come for.
+    /// Whether it is one of the five that most people come for.
     pub fn is_common(self) -> bool {
         !matches!(self, Self::Additive | Self::Octave | Self::Synth)
     }
@@ -86,7 +91,13 @@ impl Job {
         }
         settings.engines.chosen = self.engine();
         let notes = &mut settings.notes;
+        let had_song = std::mem::replace(&mut notes.song, self == Self::Song);
         match self {
+            Self::Song if !had_song => {
+                // A key that nobody has set is to be found.
+                notes.auto_key |= notes.tonality == Default::default();
+                notes.source = Source::Scale;
+            }
             Self::PlayedHarmony if notes.source == Source::Scale => notes.source = Source::Midi,
             Self::AutomaticHarmony => notes.source = Source::Scale,
             Self::TuneLead if notes.lead.tune == Tune::Off => notes.lead.tune = Tune::Scale,
@@ -96,7 +107,7 @@ impl Job {
 
     fn engine(self) -> EngineKind {
         match self {
-            Self::PlayedHarmony | Self::AutomaticHarmony => EngineKind::Harmonizer,
+            Self::PlayedHarmony | Self::AutomaticHarmony | Self::Song => EngineKind::Harmonizer,
             Self::TuneLead => EngineKind::Thru,
             Self::Vocoder => EngineKind::Vocoder,
             Self::Additive => EngineKind::Additive,
@@ -108,7 +119,7 @@ impl Job {
     /// Harmony and octaves go beside the lead. The others take its place.
     fn usual_output(self) -> OutputSettings {
         match self {
-            Self::PlayedHarmony | Self::AutomaticHarmony | Self::Octave => {
+            Self::PlayedHarmony | Self::AutomaticHarmony | Self::Song | Self::Octave => {
                 params::default_patch().output
             }
             Self::TuneLead | Self::Vocoder | Self::Additive | Self::Synth => {

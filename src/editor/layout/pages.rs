@@ -168,7 +168,7 @@ impl Page {
                 Cluster::group("De-esser").switched(),
             ],
             Self::Notes => vec![
-                Cluster::new("Source", &["notes", "latch"]),
+                Cluster::new("Source", &["notes", "latch", "song"]),
                 Cluster::new("Scale harmony", &["voicing", "guide"]),
                 starting("Custom voicing", "interval"),
                 Cluster::new("Heard chords", &["chord_place", "chord_hold"]).prefix("Chord"),

@@ -57,7 +57,7 @@ const fn plate(
 pub fn plates(settings: &Settings) -> Vec<Plate> {
     let notes = plate("Notes", Page::Notes, 184.0, 3, source_controls(settings.notes.source));
     let middle: &[Plate] = match Job::of(settings) {
-        Job::PlayedHarmony | Job::AutomaticHarmony => &[notes, HARMONY, LEAD, PARTS],
+        Job::PlayedHarmony | Job::AutomaticHarmony | Job::Song => &[notes, HARMONY, LEAD, PARTS],
         Job::TuneLead => &[KEY, TUNING, LEAD_ALONE],
         Job::Vocoder => &[notes, VOCODER, CARRIER],
         Job::Additive => &[notes, ADDITIVE, PARTS],

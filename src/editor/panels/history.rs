@@ -17,6 +17,9 @@ pub fn show(frame: &mut Frame, rect: Rect) {
         (Recall::Undo, Icon::Undo, "Undo", history.next_undo(), 0.0),
         (Recall::Redo, Icon::Redo, "Redo", history.next_redo(), 32.0),
     ] {
+        // A capture that is under way builds on the song as it was.
+        let is_held_up = frame.link.song.before_capture().is_some();
+        let step = step.filter(|step| !(is_held_up && step.revision.is_some()));
         let button = Button::picture(icon, name).enabled(step.is_some());
         let help = match step.map(Step::name) {
             Some(what) => format!("{name} {what}."),

@@ -8,18 +8,19 @@ use super::{GAP, bar_and_plates, mixer, titled_plate};
 use crate::editor::Frame;
 use crate::editor::layout::{BANKS, Extra, Job, Page, Plate, ROWS, effect_groups, plates};
 use crate::editor::paint::{Paint, cell, inset};
+use crate::editor::song::Tab;
 use crate::editor::theme::YELLOW;
 use crate::editor::widgets::button::Button;
 use crate::editor::widgets::{self, Learnable, explain, learnable, meter, selector, switch};
 use crate::hardware::Device;
 use crate::params;
 
-const COMMON_JOB_WIDTH: f32 = 206.0;
+const COMMON_JOB_WIDTH: f32 = 164.0;
 const OTHER_JOB_WIDTH: f32 = 88.0;
 
 pub fn show(frame: &mut Frame, rect: Rect, screen: &mut Screen) {
     let (bar, row) = bar_and_plates(rect);
-    jobs(frame, bar);
+    jobs(frame, bar, screen);
     let mut x = 0.0;
     for plate in plates(&frame.controls.settings) {
         let place = inset(row, x, 0.0, plate.width, row.height());
@@ -53,7 +54,7 @@ pub fn show(frame: &mut Frame, rect: Rect, screen: &mut Screen) {
 }
 
 /// The common jobs from the left, and the others at the right.
-fn jobs(frame: &mut Frame, bar: Rect) {
+fn jobs(frame: &mut Frame, bar: Rect, screen: &mut Screen) {
     let (chosen, mut x) = (Job::of(&frame.controls.settings), 0.0);
     for (index, job) in Job::ALL.into_iter().enumerate() {
         let width = if job.is_common() { COMMON_JOB_WIDTH } else { OTHER_JOB_WIDTH };
@@ -68,6 +69,7 @@ fn jobs(frame: &mut Frame, bar: Rect) {
             .clicked()
         {
             frame.controls.edit(|settings| job.take_up(settings));
+            screen.open_roll((job == Job::Song).then_some(Tab::Song));
         }
         x += width + 4.0;
     }

@@ -1,6 +1,7 @@
 //! The panels that make up the window.
 
 mod browser;
+pub mod folder;
 pub mod header;
 mod history;
 pub mod key;
@@ -11,7 +12,7 @@ pub mod notice;
 pub mod recorder;
 mod save;
 pub mod screen;
-mod tray;
+pub mod tray;
 mod tuning;
 
 use egui::{Painter, Rect, Stroke, vec2};

@@ -1,13 +1,15 @@
-//! Record, replay, export and drag, for the note recording.
+//! Record, replay, edit, export and drag, for the note recording.
 
 use std::path::PathBuf;
 
 use egui::{Align2, CursorIcon, PointerButton, Rect};
 
 use super::notice::Notice;
+use super::screen::Screen;
 use crate::editor::Frame;
 use crate::editor::file_drag::FileDrag;
-use crate::editor::paint::{Paint, cell, inset};
+use crate::editor::paint::{Paint, inset};
+use crate::editor::song::Tab;
 use crate::editor::theme::{BLUE, INK, INK_SOFT, RED, Type, WELL, YELLOW};
 use crate::editor::widgets::button::{Button, Icon};
 use crate::editor::widgets::{Learnable, learnable};
@@ -22,7 +24,7 @@ pub struct Recorder {
 }
 
 impl Recorder {
-    pub fn show(&mut self, frame: &mut Frame, rect: Rect) {
+    pub fn show(&mut self, frame: &mut Frame, rect: Rect, screen: &mut Screen) {
         let (status, empty) = (frame.monitor.now.recorder, frame.link.tape.is_empty());
         let taking = matches!(status.state, RecorderState::Armed | RecorderState::Recording);
         frame.ui.painter().plate(rect);
@@ -36,6 +38,12 @@ impl Recorder {
             painter.write_in(corner, Align2::LEFT_CENTER, "Note recorder", Type::Label, INK_SOFT);
         }
         buttons(frame, rect, status, taking, !empty && !taking);
+        let edit = Button::new("Edit")
+            .named("Edit the recording")
+            .show(frame.ui, inset(rect, 135.0, 34.0, 34.0, 26.0));
+        if edit.on_hover_text("Shows the recorded notes in the piano roll.").clicked() {
+            screen.open_roll(Some(Tab::Recording));
+        }
         self.follow_drag(frame);
     }
 
@@ -72,8 +80,8 @@ fn midi(frame: &Frame) -> Vec<u8> {
     frame.link.tape.read().to_midi(frame.controls.settings.notes.parts.from)
 }
 
-fn export(frame: &mut Frame) -> Result<PathBuf, String> {
-    let path = frame.library.folders.export(&midi(frame))?;
+pub fn export(frame: &mut Frame) -> Result<PathBuf, String> {
+    let path = frame.library.folders.export("Descant take", "mid", &midi(frame))?;
     Ok(frame.library.last_export.insert(path).clone())
 }
 
@@ -84,8 +92,10 @@ fn file_to_drag(frame: &mut Frame) -> Result<PathBuf, String> {
 }
 
 fn buttons(frame: &mut Frame, rect: Rect, status: RecorderStatus, taking: bool, has_take: bool) {
-    let slot =
-        |index| cell(inset(rect, 5.0, 32.0, rect.width() - 10.0, 30.0), 3, 1, index).shrink(2.0);
+    let slot = |index: usize| {
+        let (x, width) = [(5.0, 64.0), (71.0, 62.0), (171.0, 48.0)][index];
+        inset(rect, x, 34.0, width, 26.0)
+    };
     let replaying = status.state == RecorderState::Replaying;
     let keys = [
         (

@@ -8,6 +8,7 @@ use crate::editor::Frame;
 use crate::editor::advice::advise;
 use crate::editor::layout::Page;
 use crate::editor::paint::{Paint, inset};
+use crate::editor::song::Tab;
 use crate::editor::theme::{GRID, SMALL_CORNER, Type, YELLOW};
 use crate::editor::views::roll::Roll;
 use crate::editor::views::spectrum::Spectrum;
@@ -39,6 +40,8 @@ pub struct Screen {
     pub overlay: Option<Overlay>,
     /// The More page that is open below.
     page: Option<Page>,
+    /// The piano roll that takes the place of all but the header.
+    sheet: Option<Tab>,
     view: View,
     /// The view that the EQ's page has put aside for the spectrum.
     view_before_eq: Option<View>,
@@ -49,6 +52,16 @@ pub struct Screen {
 impl Screen {
     pub fn page(&self) -> Option<Page> {
         self.page
+    }
+
+    /// The piano roll that is on show. It gives way to the presets' panels while one is open.
+    pub fn open_sheet(&self) -> Option<Tab> {
+        self.sheet.filter(|_| self.overlay.is_none())
+    }
+
+    /// Opens a piano roll, or goes back from it.
+    pub fn open_roll(&mut self, sheet: Option<Tab>) {
+        (self.sheet, self.overlay) = (sheet, None);
     }
 
     /// Opens a More page, or the main page. The EQ's brings up its curve for as long as it is open.

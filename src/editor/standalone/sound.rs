@@ -1,6 +1,7 @@
 //! What the standalone needs of the editor itself.
 
 use crate::editor::controls::{Controls, Gestures, Recall};
+use crate::editor::documents::Documents;
 use crate::editor::{Editor, Host};
 use crate::music::Tonality;
 use crate::processor::Settings;
@@ -26,7 +27,8 @@ impl Editor {
 
     /// Goes to the other side of the A/B comparison, between frames.
     pub fn switch_sides(&mut self, host: &mut dyn Host) {
-        let gestures = &mut Gestures::default();
-        Controls::begin_frame(host, gestures, &mut self.history, 0.0).recall(Recall::OtherSide);
+        let (gestures, documents) = (&mut Gestures::default(), Documents::of(&self.link));
+        Controls::begin_frame(host, gestures, &mut self.history, documents, 0.0)
+            .recall(Recall::OtherSide);
     }
 }
