@@ -78,11 +78,12 @@ def main(log: Path, path: str) -> None:
     wait_for("the microphone", lambda: "feed back" in log.read_text())
     wait_for("Descant to connect", lambda: singer.mouth.connections and singer.feet.connections)
     singer.ear.connect("descant:output_1")
-    marks = {"start": singer.listen(1), "verse": singer.listen(1)}
+    wait_for("the voice", lambda: singer.heard and singer.heard[-1].any())
+    marks = {"start": singer.listen(1), "verse": singer.listen(3)}
     go(press("next step"), "Song 1 (Angie), step 2")
-    marks["chorus"] = singer.listen(2)
+    marks["chorus"] = singer.listen(3)
     play(*press("harmony"))
-    marks["harmony off"] = singer.listen(3)
+    marks["harmony off"] = singer.listen(4)
 
     go(press("next song"), "Song 2 (Round), step 1")
     marks["first note"] = singer.listen(1)
@@ -92,16 +93,16 @@ def main(log: Path, path: str) -> None:
         (LAP_BLOCKS, press("loop"), None),
         (LAP_BLOCKS, press("loop"), SUNG_HZ[2]),
     )
-    marks["two layers"] = singer.listen(2)
+    marks["two layers"] = singer.listen(3)
     play(*press("undo"))
-    marks["one layer"] = singer.listen(2)
+    marks["one layer"] = singer.listen(3)
 
     play(bytes([0x90, BASS_PEDAL, 100]))
     go([bytes([0xC0, 2])], "Song 3 (Encore), step 1")
-    marks["held key"] = singer.listen(2)
+    marks["held key"] = singer.listen(3)
     go(press("next step"), "Song 3 (Encore), step 2")
     play(bytes([0x80, BASS_PEDAL, 0]), *press("stop"))
-    marks["end"] = singer.listen(3)
+    marks["end"] = singer.listen(4)
 
     np.savez(path, np.concatenate(singer.heard), list(marks), list(marks.values()))
     print("saved", flush=True)

@@ -2,6 +2,7 @@
 //! stage view, which covers it all.
 
 mod bindings;
+mod column;
 mod devices;
 mod fields;
 pub mod gig;

@@ -2,24 +2,24 @@
 
 use std::path::Path;
 
-use egui::{Align2, Rect, TextEdit, Ui, vec2};
+use egui::{Align2, Rect, TextEdit, Ui};
 
 use super::Frame;
+use super::column::Column;
 use super::fields::field_in;
 use super::gig::{OpenList, SetRequest};
 use super::setup::{Request, Status, Target};
 use crate::choice::Choice;
 use crate::editor::controls::same;
 use crate::editor::lock::loaded_params;
-use crate::editor::paint::{Paint, cell, inset};
-use crate::editor::theme::{INK, INK_SOFT, SMALL_CORNER, Type, WELL};
+use crate::editor::paint::{Paint, inset};
+use crate::editor::theme::{INK, INK_SOFT, Type};
 use crate::editor::widgets::button::Button;
 use crate::editor::widgets::selector::{closed_menu, open_menu};
 use crate::editor::wording::title;
 use crate::music::{PitchClass, Scale};
 use crate::presets::set_list::{SetList, Song, Step, TEMPOS_BPM};
 
-const ROWS: usize = 7;
 /// What new steps are called, until they are named.
 const STEP_NAMES: [&str; 3] = ["Verse", "Chorus", "Bridge"];
 
@@ -97,7 +97,6 @@ pub fn show(frame: &mut Frame, heading: Rect, body: Rect, new_name: &mut String)
             frame.reading(field_in(form(body, 3, 1..3)), "Step's sound", remark, INK_SOFT);
             if store.on_hover_text(help).clicked() {
                 *step = Step { name: step.name.clone(), ..new_step(0) };
-                song.key = song.key.and(key);
             }
         }
     }
@@ -109,7 +108,7 @@ pub fn show(frame: &mut Frame, heading: Rect, body: Rect, new_name: &mut String)
 /// Whether going to this step again would change what is heard.
 fn differs(key: Option<(PitchClass, Scale)>, step: &Step, frame: &Frame) -> bool {
     let stored = Song { key, ..Song::default() }.sound_of(step);
-    loaded_params(false)
+    loaded_params(frame.sound.is_locked)
         .any(|param| !same(param, param.get(&stored), param.get(&frame.sound.settings)))
 }
 
@@ -145,76 +144,6 @@ fn choose_list(frame: &mut Frame, heading: Rect, new_name: &mut String) {
         ui.ctx().open_url(egui::OpenUrl::same_tab(set.folder.display()));
     }
     frame.requests.extend(request.map(Request::SetList));
-}
-
-/// The numbered list of the songs, or of one song's steps.
-struct Column {
-    what: &'static str,
-    caption: &'static str,
-    columns: usize,
-    target: fn(usize) -> Target,
-}
-
-impl Column {
-    /// Shows `items`, with buttons that add the `new` one, and move or remove the `present` one.
-    fn show<T>(
-        &self,
-        frame: &mut Frame,
-        rect: Rect,
-        (items, present): (&mut Vec<T>, &mut usize),
-        name_of: fn(&T) -> &str,
-        new: T,
-        fewest: usize,
-    ) {
-        let (ui, what, per_sheet) = (frame.ui, self.what, self.columns * ROWS);
-        frame.label(rect.with_max_y(rect.top() + 16.0), self.caption);
-        let table = inset(rect, 0.0, 17.0, rect.width(), rect.height() - 47.0);
-        ui.painter().rect_filled(table, SMALL_CORNER, WELL);
-        let pager = inset(rect, rect.width() - 60.0, -2.0, 60.0, 17.0);
-        let sheet = frame.sheet(
-            pager,
-            &format!("{what}s"),
-            *present / per_sheet,
-            items.len().div_ceil(per_sheet),
-        );
-        for (slot, (index, item)) in
-            items.iter().enumerate().skip(sheet * per_sheet).take(per_sheet).enumerate()
-        {
-            let place = cell(table, self.columns, ROWS, slot % ROWS * self.columns + slot / ROWS);
-            let text = format!("{}  {}", index + 1, name_of(item));
-            let response =
-                Button::new(&text).lit(index == *present).show_as_row(ui, place.shrink(1.0));
-            frame.answer(&response, (self.target)(index));
-        }
-
-        let row = inset(rect, -2.0, rect.height() - 25.0, rect.width() + 4.0, 25.0);
-        let clicked = |index, text: &str, is_possible| {
-            let (name, place) =
-                (format!("{text} {what}"), cell(row, 4, 1, index).shrink2(vec2(2.0, 0.0)));
-            Button::new(text).named(&name).enabled(is_possible).show(ui, place).clicked()
-        };
-        let (at, count) = (*present, items.len());
-        match [
-            clicked(0, "Add", true),
-            clicked(1, "Earlier", at > 0),
-            clicked(2, "Later", at + 1 < count),
-            clicked(3, "Remove", count > fewest),
-        ] {
-            [true, ..] => {
-                items.push(new);
-                *present = count;
-            }
-            [_, is_earlier @ true, ..] | [_, is_earlier, true, _] => {
-                *present = if is_earlier { at - 1 } else { at + 1 };
-                items.swap(at, *present);
-            }
-            [.., true] => {
-                items.remove(at);
-                *present = at.min(count.saturating_sub(2));
-            }
-            _ => {}
-        }
-    }
 }
 
 fn edit_song(frame: &mut Frame, body: Rect, song: &mut Song) {

@@ -12,6 +12,7 @@ pub struct Sound {
     /// The preset last loaded or saved, and its name as it is shown.
     pub preset: String,
     pub shown_preset: String,
+    pub is_locked: bool,
     /// The key in force.
     pub key: Tonality,
 }
@@ -22,7 +23,13 @@ impl Editor {
         let found = self.window.as_ref().and_then(|window| window.monitor.now.found_key);
         let known = self.library.presets.iter().find(|it| preset.is_empty() || it.name == preset);
         let shown_preset = known.map_or_else(|| preset.clone(), crate::editor::library::shown_name);
-        Sound { settings, preset, shown_preset, key: settings.notes.tonality_with(found) }
+        Sound {
+            settings,
+            preset,
+            shown_preset,
+            is_locked: host.is_locked(),
+            key: settings.notes.tonality_with(found),
+        }
     }
 
     /// Goes to the other side of the A/B comparison, between frames.

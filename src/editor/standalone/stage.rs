@@ -41,7 +41,19 @@ pub fn show(frame: &mut Frame, rect: Rect) {
     let (left, right) = row(154.0, 120.0).split_left_right_at_fraction(0.7);
     let response = large(frame, left, ("Step", &step), Type::Stage, YELLOW);
     frame.answer(&response, Target::NextStep);
-    painter.write_in(right, Align2::RIGHT_CENTER, &next, Type::Display, INK_SOFT);
+    let output = &sound.settings.output;
+    let warnings = [
+        (!status.is_microphone_open, "Muted", Target::Microphone),
+        (output.bypass, "Bypassed", Target::parameter("bypass")),
+    ];
+    if let Some((_, text, target)) = warnings.into_iter().find(|warning| warning.0) {
+        painter.rect_filled(right, CORNER, GLASS.lerp_to_gamma(RED, 0.6));
+        let response =
+            large(frame, right.shrink2(vec2(16.0, 0.0)), ("Stage warning", text), Type::Stage, INK);
+        frame.answer(&response, target);
+    } else {
+        painter.write_in(right, Align2::RIGHT_CENTER, &next, Type::Display, INK_SOFT);
+    }
 
     let (key, harmony) = row(284.0, 160.0).split_left_right_at_fraction(0.5);
     let (key, harmony) =
@@ -50,20 +62,10 @@ pub fn show(frame: &mut Frame, rect: Rect) {
     let place = tile(frame, key, GLASS, ["Key", &tempo]);
     large(frame, place, ("Stage key", &sound.key.to_string()), Type::Stage, INK);
 
-    let output = &sound.settings.output;
-    let (text, fill, target) = match () {
-        () if !status.is_microphone_open => {
-            ("Mic muted", GLASS.lerp_to_gamma(RED, 0.55), Target::Microphone)
-        }
-        () if output.bypass => {
-            ("Bypassed", GLASS.lerp_to_gamma(RED, 0.55), Target::parameter("bypass"))
-        }
-        () if output.harmony => ("On", ENAMEL, Target::parameter("harmony")),
-        () => ("Off", GLASS, Target::parameter("harmony")),
-    };
+    let (text, fill) = if output.harmony { ("On", ENAMEL) } else { ("Off", GLASS) };
     let place = tile(frame, harmony, fill, ["Harmony", ""]);
     let response = large(frame, place, ("Stage harmony", text), Type::Stage, INK);
-    frame.answer(&response, target);
+    frame.answer(&response, Target::parameter("harmony"));
 
     let (looper, whole) = (&status.looper, row(456.0, 196.0));
     let place = tile(

@@ -37,7 +37,10 @@ impl Looper {
         let (stack, merged) = (&mut self.stack, old.len() - new.len());
         let fits =
             if merged > 0 { stack.heard >= old.len() } else { stack.layers.len() == old.len() };
-        if !fits || !old.iter().zip(&stack.layers).all(|(old, own)| Arc::ptr_eq(old, own)) {
+        if !fits
+            || *rate != self.rate
+            || !old.iter().zip(&stack.layers).all(|(old, own)| Arc::ptr_eq(old, own))
+        {
             return;
         }
         stack.layers.drain(..merged);

@@ -92,7 +92,9 @@ fn a_set_list_is_made_in_the_window_and_its_file_holds_every_sound() {
     type_into(&mut window, "Song's name", "Angie");
     click(&mut window, &["Song's scale", "Minor", "Raise Song's tempo", "Add step", "Harmony"]);
     assert!(reading(&window, "Step's sound").contains("changed"));
+    rig.session.patch.control(params::named("key")).set(0.0);
     click(&mut window, &["Store the sound"]);
+    assert_eq!(rig.text("key"), "E", "a sound from another key is played in the song's");
     assert_eq!(reading(&window, "Step's sound"), "");
     click(&mut window, &["Add song", "Earlier song", "2  Angie", "Remove song", "Undo edit"]);
     assert_eq!([rig.text("harmony"), rig.text("scale")], ["off", "minor"]);
@@ -119,7 +121,7 @@ fn the_stage_view_shows_the_song_step_key_harmony_and_looper_in_large_letters() 
     let mut rig = Rig::with_set();
     let mut window = open(&rig);
     click(&mut window, &["Stage"]);
-    assert_eq!(reading(&window, "Stage harmony"), "Mic muted");
+    assert_eq!(reading(&window, "Stage warning"), "Muted");
     rig.unmute();
     [Target::NextStep, Target::parameter("harmony"), Target::Loop(Cycle)]
         .into_iter()
