@@ -7,7 +7,7 @@ HARMONICS = (0.1, 0.05, 0.03, 0.02)
 # The first note is sung until the loop closes, the second is overdubbed, and the third goes on.
 SUNG_KEYS = (57, 62, 78)
 SUNG_HZ = tuple(key_hz(key) for key in SUNG_KEYS)
-BASS_PEDAL = 52
+HELD_KEY = 83
 # Each foot switch's controller, and what it has learnt.
 PEDALS: dict[str, tuple[int, object]] = {
     "harmony": (80, {"parameter": "harmony"}),

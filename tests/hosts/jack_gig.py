@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from gig import BASS_PEDAL, HARMONICS, PEDALS, SUNG_HZ
+from gig import HARMONICS, HELD_KEY, PEDALS, SUNG_HZ
 from jack_singer import join
 from studio import Audio, wait_for
 
@@ -87,21 +87,25 @@ def main(log: Path, path: str) -> None:
 
     go(press("next song"), "Song 2 (Round), step 1")
     marks["first note"] = singer.listen(1)
+    # No slide crosses the note that the lead is measured on: not in the loop, nor up to the key.
     singer.do(
         (0, press("loop"), None),
-        (LAP_BLOCKS, press("loop"), SUNG_HZ[1]),
         (LAP_BLOCKS, press("loop"), None),
-        (LAP_BLOCKS, press("loop"), SUNG_HZ[2]),
+        (MOMENT_BLOCKS, [], SUNG_HZ[1]),
+        (MOMENT_BLOCKS, press("loop"), None),
+        (LAP_BLOCKS, press("loop"), None),
+        (MOMENT_BLOCKS, [], SUNG_HZ[2]),
     )
     marks["two layers"] = singer.listen(3)
     play(*press("undo"))
     marks["one layer"] = singer.listen(3)
 
-    play(bytes([0x90, BASS_PEDAL, 100]))
     go([bytes([0xC0, 2])], "Song 3 (Encore), step 1")
+    singer.listen(3)
+    play(bytes([0x90, HELD_KEY, 100]))
     marks["held key"] = singer.listen(3)
     go(press("next step"), "Song 3 (Encore), step 2")
-    play(bytes([0x80, BASS_PEDAL, 0]), *press("stop"))
+    play(bytes([0x80, HELD_KEY, 0]), *press("stop"))
     marks["end"] = singer.listen(4)
 
     np.savez(path, np.concatenate(singer.heard), list(marks), list(marks.values()))

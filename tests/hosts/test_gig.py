@@ -7,7 +7,7 @@ from pathlib import Path
 from subprocess import PIPE
 
 import numpy as np
-from gig import BASS_PEDAL, HARMONICS, PEDALS, SUNG_HZ, SUNG_KEYS
+from gig import HARMONICS, HELD_KEY, PEDALS, SUNG_HZ, SUNG_KEYS
 from numpy.typing import NDArray
 from servers import JACK_RATE, jack_server
 from studio import Audio, note_level_db
@@ -73,10 +73,10 @@ def test_a_set_has_no_click_gap_stuck_note_or_jump_in_the_lead(home: Path) -> No
         ("verse", [first], [60, 52]),
         ("chorus", [first, 60, 52], []),
         ("harmony off", [first], [60, 52]),
-        ("two layers", [first, second, third], [BASS_PEDAL]),
+        ("two layers", [first, second, third], [HELD_KEY]),
         ("one layer", [first, third], [second]),
-        ("held key", [first, third, BASS_PEDAL], [second]),
-        ("end", [third], [first, second, BASS_PEDAL]),
+        ("held key", [first, third, HELD_KEY], [second]),
+        ("end", [third], [first, second, HELD_KEY]),
     ]:
         levels = {key: last_level_db(sound[: ends[section]], key) for key in heard + unheard}
         assert all(levels[key] > -42 for key in heard), (section, levels)
@@ -92,6 +92,10 @@ def test_a_set_has_no_click_gap_stuck_note_or_jump_in_the_lead(home: Path) -> No
 
     whole = sound[ends["start"] : ends["end"]]
     print(f"the loudest click is {loudest_click(whole):.6f}")
-    assert loudest_click(whole) < CLICK < loudest_click(np.repeat(np.float32([0, 0.01]), 500))
+    assert (
+        loudest_click(whole)
+        < CLICK
+        < loudest_click(np.repeat(np.array([0, 0.01], np.float32), 500))
+    )
     periods = whole[: len(whole) // 256 * 256].reshape(-1, 256)
     assert np.abs(periods).max(axis=1).min() > 0.3 * HARMONICS[0], "a gap"
