@@ -15,6 +15,8 @@ from studio import Audio, wait_for
 
 # A quarter of a second, and the length of the loop.
 MOMENT_BLOCKS, LAP_BLOCKS = 11, 26
+# The voice slides up to each new note by a tone in each block.
+SLIDE_PER_BLOCK = 2 ** (2 / 12)
 
 
 class Singer:
@@ -28,7 +30,8 @@ class Singer:
         self.heard: list[Audio] = []
         # Each waits so many blocks after the last, sends its messages, and may change the note.
         self.cues: list[tuple[int, list[bytes], float | None]] = []
-        self.hz, self.phase, self.waited = SUNG_HZ[0], 0.0, 0
+        self.hz = self.wanted_hz = SUNG_HZ[0]
+        self.phase, self.waited = 0.0, 0
         self.client.set_process_callback(self.sing)
         self.ears.set_process_callback(lambda _: self.heard.append(self.ear.get_array().copy()))
         self.client.activate()
@@ -40,9 +43,10 @@ class Singer:
         before_hz = self.hz
         if self.cues and self.waited >= self.cues[0][0]:
             _, messages, hz = self.cues.pop(0)
-            self.waited, self.hz = 0, hz or self.hz
+            self.waited, self.wanted_hz = 0, hz or self.wanted_hz
             for message in messages:
                 self.feet.write_midi_event(0, message)
+        self.hz = min(self.wanted_hz, SLIDE_PER_BLOCK * self.hz)
         steps = 2 * np.pi * np.linspace(before_hz, self.hz, frames) / self.client.samplerate
         phases = self.phase + np.cumsum(steps)
         self.phase = phases[-1]
