@@ -242,6 +242,7 @@ impl Round {
                         Command::Stop,
                         Command::Replay,
                         Command::Panic,
+                        Command::Audition { part: 1, key: 64 },
                     ]));
                 }
                 6 => {
@@ -257,8 +258,16 @@ impl Round {
                     });
                 }
                 7..11 => {
-                    let param = params::find(random.pick(&["engine", "notes", "bypass"])).unwrap();
+                    let param =
+                        params::find(random.pick(&["engine", "notes", "bypass", "song"])).unwrap();
                     param.set(&mut self.settings, param.at_travel(random.share().powi(2)));
+                }
+                12 => self.editor.song.choose(Arc::new(crate::song::tests::song())),
+                13 if random.below(4) == 0 => self.editor.song.begin_capture(),
+                13 => {
+                    let song = self.editor.song.with_capture(&self.settings.brief(), &|_| {});
+                    self.editor.song.close_capture();
+                    self.editor.song.choose(song);
                 }
                 11 => self.editor.tuning.replace(random.tuning()),
                 _ => (0..random.below(3)).for_each(|_| random.turn_a_knob(&mut self.settings)),
@@ -281,7 +290,8 @@ impl Round {
         });
         let lifts: Vec<Event> =
             pedals.chain([Event::NoteOff { channel: None, key: None }]).collect();
-        let mut output = vec![0.0; (0.4 * rate) as usize];
+        // An audition lasts for most of this.
+        let mut output = vec![0.0; rate as usize];
         self.process(&mut output, &[], &lifts, false);
         assert_eq!(self.processor.notes().voices().sounding().count(), 0, "a note is stuck");
         assert!(peak(&output[output.len() - 100..]) < 1e-5, "sound goes on");

@@ -113,7 +113,9 @@ fn capture(arguments: &Arguments, settings: &Settings) -> Result<(Song, Vec<Stri
     silent.engines.chosen = EngineKind::Thru;
     let patch = Arc::new(instance::Patch::new(&silent));
     if let Some(path) = &arguments.song {
-        patch.song.replace(Arc::new(Song::load(path).map_err(Error::msg)?));
+        let mut song = Song::load(path).map_err(Error::msg)?;
+        song.keep_differences();
+        patch.song.replace(Arc::new(song));
     }
     patch.song.begin_capture();
     let mut instance = Instance::offline(patch.clone());

@@ -57,12 +57,16 @@ impl Progress {
     /// Begins a job on so much audio. Make it before any file, so that Ctrl-C leaves none behind.
     pub fn begin(expected_seconds: Option<f64>) -> Result<Self> {
         let is_under_nohup = ignore_hang_ups();
-        ctrlc::set_handler(|| {
+        let handled = ctrlc::set_handler(|| {
             if IS_INTERRUPTED.swap(true, Ordering::Relaxed) {
                 // Asked twice: the job is stuck, on a network drive perhaps.
                 std::process::exit(INTERRUPTED_EXIT_CODE.into());
             }
-        })?;
+        });
+        // An earlier job of this process has set the same handler.
+        if !matches!(handled, Err(ctrlc::Error::MultipleHandlers)) {
+            handled?;
+        }
         // `ctrlc` takes over hang-ups as well, whether or not they were being ignored.
         if is_under_nohup {
             ignore_hang_ups();

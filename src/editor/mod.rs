@@ -27,7 +27,7 @@ mod widgets;
 mod wording;
 
 #[cfg(test)]
-mod tests;
+pub mod tests;
 
 use std::sync::Arc;
 use std::time::Duration;

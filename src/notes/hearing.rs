@@ -73,6 +73,8 @@ pub struct Frames<'a> {
     pub sung: PitchFrame,
     pub is_creaking: bool,
     pub upcoming: &'a PitchCurve,
+    /// How long before the newest sample that present lies.
+    pub hindsight_seconds: f32,
     /// The surer pitch that is a little older, if sung notes are needed.
     pub settled: Option<PitchFrame>,
     /// The sure pitch of so many seconds ago.

@@ -160,6 +160,7 @@ impl Notes {
         let settled = self.needs(settings).sung_notes().then(|| analysis.settled_frame());
         let frames = Frames {
             sung: analysis.frame(),
+            hindsight_seconds: analysis.hindsight_seconds(),
             is_creaking: analysis.is_creaking(),
             upcoming: analysis.upcoming(),
             settled,
@@ -192,16 +193,15 @@ impl Notes {
             [self.keyboard_notes(), self.hearing.chord.played()],
             delay_seconds,
         );
+        let expected_parts = match (self.router.source(), self.song.cue()) {
+            (Source::Scale, Some(cue)) => cue.breathing,
+            (Source::Scale, None) => settings.scale_parts(),
+            _ => [false; _],
+        };
         let is_expected = match self.router.source() {
-            // The song's notes begin before their consonants.
-            _ if self.router.has_song() => false,
-            Source::Scale => settings.has_intervals(),
+            Source::Scale => expected_parts.contains(&true),
             Source::Midi => !frames.upcoming.hz().is_empty() && self.queue.has_note_on(),
             Source::Sidechain | Source::Recording => false,
-        };
-        let expected_parts = match self.router.source() {
-            Source::Scale if !self.router.has_song() => settings.scale_parts(),
-            _ => [false; _],
         };
         self.router.pool.tick(movement, is_expected, expected_parts);
         self.router.deck.look_at_tape();

@@ -84,7 +84,11 @@ impl SongLink {
         let is_on = settings.song && !self.is_capturing();
         let place = |age: f64| self.playhead.seconds_at(age).filter(|_| is_on);
         let seconds = TICK as f64 / self.sample_rate;
-        self.player.hear(place(frames.sung.age_seconds.into()), frames.sung.hz, seconds as f32);
+        self.player.hear(
+            place((frames.hindsight_seconds + frames.sung.age_seconds).into()),
+            frames.sung.hz,
+            seconds as f32,
+        );
         self.stale_seconds += if self.player.is_stale() { seconds } else { 0.0 };
         let place = place((delay_seconds - RESPONSE_SECONDS).max(0.0));
         self.cue = self.player.cue(

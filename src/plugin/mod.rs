@@ -10,4 +10,8 @@ mod window;
 mod frozen;
 
 #[cfg(all(test, feature = "cli"))]
-pub use guard::{clap::performance::play as play_clap, vst3::performance::play as play_vst3};
+pub use guard::{
+    clap::performance::host as host_clap,
+    hosted::{Hosted, TEMPO_BPM},
+    vst3::performance::host as host_vst3,
+};

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use super::beats::tempos_of;
 use super::capture::Take;
 use super::curve::{Curve, FRAME};
-use super::timeline::{Ms, Span, Timeline};
+use super::timeline::{Ms, Span, Timed, Timeline};
 use super::transcribe::transcribe;
-use super::{LEAD, Song, Task};
-use crate::analysis::key::{Clue, PlayedNotes, SungNotes, TakeKeys};
+use super::{LEAD, Note, Song, Task};
+use crate::analysis::key::{Clue, PlayedNotes, SungNote, TakeKeys};
 use crate::music::{KeySet, Tonality, VoiceType, key_to_hz};
 use crate::voices::PARTS;
 
@@ -149,18 +149,15 @@ impl Song {
 
     /// All that speaks for a key, with the time at which each begins.
     fn clues(&self, played: &[(Ms, KeySet)]) -> Vec<(Ms, Clue)> {
-        let (mut clues, seconds) = (Vec::new(), FRAME as f32 / 1e3);
-        let (mut melody, mut accompaniment, tuning) =
-            (SungNotes::default(), PlayedNotes::default(), self.tuning_semitones());
-        for stretch in self.curve.stretches() {
-            for (time, frame) in
-                self.curve.frames(stretch.span()).chain([(stretch.span().end, None)])
-            {
-                let note = melody.follow(frame.map(|sung| sung.pitch() - tuning), seconds);
-                clues
-                    .extend(note.map(|note| (time - (1e3 * note.seconds) as Ms, Clue::Sung(note))));
-            }
-        }
+        let (tuning, seconds) = (self.tuning_semitones(), FRAME as f32 / 1e3);
+        let sung = |note: &Timed<Note>| {
+            let (pitch, seconds) =
+                (self.curve.centre(note.span)? - tuning, note.span.len() as f32 / 1e3);
+            Some((note.span.start, Clue::Sung(SungNote { pitch, seconds })))
+        };
+        let mut clues: Vec<_> =
+            transcribe(&self.curve, tuning, &Timeline::default()).iter().filter_map(sung).collect();
+        let mut accompaniment = PlayedNotes::default();
         for &(time, keys) in played {
             let start = time - (1e3 * PlayedNotes::SEGMENT_SECONDS) as Ms;
             clues.extend(

@@ -7,7 +7,7 @@ pub const FRAME: Ms = 10;
 /// Two frames that are further apart than this are not on one line.
 const LEAP_SEMITONES: f32 = 2.0;
 /// The shares of a note's length, at its start and at its end, that belong to its scoop and its fall.
-const EDGE_SHARES: (f32, f32) = (0.25, 0.1);
+const EDGE_SHARES: (f32, f32) = (0.1, 0.05);
 
 /// A frame that has a pitch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -56,6 +56,8 @@ pub struct SongCue {
     pub lead: Option<LeadCue>,
     pub parts: [Option<PartCue>; PARTS],
     pub seats: [usize; PARTS],
+    /// In a rest of the lead, the parts that take its breath, since they are to sing its next words.
+    pub breathing: [bool; PARTS],
 }
 
 /// The audio thread's end of the song.
@@ -159,6 +161,17 @@ impl Player {
                 .parts
                 .each_ref()
                 .map(|notes| Some(part_cue(notes.at(time)?.value, time)));
+            let next = song
+                .lead()
+                .during(Span::new(time, Span::ALWAYS.end))
+                .first()
+                .or(song.lead().last());
+            cue.breathing = self.score.parts.each_ref().map(|notes| {
+                let note = next
+                    .filter(|_| cue.lead.is_none())
+                    .and_then(|next| notes.at(next.span.middle()));
+                note.is_some_and(|note| note.value.vowel == Vowel::Words)
+            });
         }
         if let Some((part, key, so_far)) = self.audition {
             let swell = (so_far.min(AUDITION_SECONDS - so_far) / AUDITION_FADE_SECONDS).min(1.0);

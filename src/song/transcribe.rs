@@ -39,6 +39,12 @@ const UNEVEN_SWINGS: f32 = 1.8;
 /// A gap this long ends a note, and anything briefer than the second is none.
 const REST: Ms = 30;
 const BRIEFEST: Ms = 60;
+/// A scoop lasts no longer than this, and goes at least so far between its first third and its last.
+const LONGEST_SCOOP: Ms = 220;
+const SCOOP_SEMITONES: f32 = 0.3;
+/// A singer may take this long to settle on a note, from nearer than any step is sung.
+const LONGEST_SETTLING: Ms = 350;
+const NARROWEST_STEP_SEMITONES: f32 = 0.8;
 /// A new syllable follows a dip of so many decibels below the level on both sides, within this time.
 const DIP_DB: i32 = 5;
 const DIP_REACH: Ms = 120;
@@ -78,10 +84,13 @@ pub fn transcribe(
     for slur in path.chunk_by(|(_, last), (_, next)| next.time - last.time <= REST) {
         let mut free_from = slur[0].1.time - FRAME / 2;
         let mut last_key = None;
-        for held in slur.chunk_by(|last, next| last.0 == next.0) {
+        let mut keys = slur.chunk_by(|last, next| last.0 == next.0).peekable();
+        while let Some(held) = keys.next() {
+            let is_scoop =
+                last_key.is_none() && keys.peek().is_some_and(|next| is_scoop(held, next));
             let (key, end) = (held[0].0, held[held.len() - 1].1.time + FRAME / 2);
-            // The time of what is too brief goes to the next note.
-            if end - held[0].1.time + FRAME / 2 >= BRIEFEST {
+            // The time of a scoop, or of what is too brief, goes to the next note.
+            if end - held[0].1.time + FRAME / 2 >= BRIEFEST && !is_scoop {
                 for boundary in syllable_starts(held).into_iter().chain([end]) {
                     notes.put(Span::new(free_from, boundary), Note::on(key));
                     free_from = boundary;
@@ -178,6 +187,21 @@ fn allow_for_habit(points: &mut [Point], path: &[u8]) {
         );
         point.pitch -= HABIT_SHARE * ((to.0 - from.0) / (to.1 - from.1).max(1.0)) as f32;
     }
+}
+
+/// Whether the first frames of a syllable are only on their way to those that are `next`: they slide up
+/// to them from a neighbouring key, or lie too near to be a step away.
+fn is_scoop(first: &[(u8, Point)], next: &[(u8, Point)]) -> bool {
+    let mean = |frames: &[(u8, Point)]| {
+        frames.iter().map(|it| it.1.pitch).sum::<f32>() / frames.len() as f32
+    };
+    let (third, length) = (first.len().div_ceil(3), first.len() as Ms * FRAME);
+    let rises = mean(&first[first.len() - third..]) - mean(&first[..third]) > SCOOP_SEMITONES;
+    let slides =
+        rises && length <= LONGEST_SCOOP && (first[0].0 + 1..=first[0].0 + 2).contains(&next[0].0);
+    let settles =
+        length <= LONGEST_SETTLING && (mean(next) - mean(first)).abs() < NARROWEST_STEP_SEMITONES;
+    first.len() < next.len() && (slides || settles)
 }
 
 /// The times at which the level of one key's frames is lowest in a dip.

@@ -12,6 +12,7 @@ mod notes;
 mod opus;
 mod render;
 mod safety;
+mod song;
 mod stems;
 mod studio;
 mod tuning;

@@ -27,6 +27,10 @@ const HARMONY: Profiles = [
     [0.712, 0.084, 0.474, 0.618, 0.049, 0.460, 0.105, 0.747, 0.404, 0.067, 0.133, 0.330],
 ];
 
+/// In those of melodies, every note of the scale has more than this. The power evens their shares out.
+const RAREST_IN_SCALE: f32 = 0.02;
+const EVENNESS: f32 = 0.3;
+
 /// The standard deviation of a sung note from its aim.
 const ERROR_SEMITONES: f32 = 0.24;
 /// The density, for each semitone, of pitches that aim at no note: slides, speech and mistakes.
@@ -64,12 +68,25 @@ impl Evidence {
     pub const NONE: Self = Self([[0.0; _]; _]);
 
     pub fn of_sung(note: SungNote) -> Self {
+        Self::of_sung_among(note, &MELODY)
+    }
+
+    /// The same for a signature alone. That shows in which notes a whole melody has, and hardly in how
+    /// common each is, so the scale's shares are evened out.
+    pub fn of_sung_signature(note: SungNote) -> Self {
+        let evened = |share: f32| {
+            if share > RAREST_IN_SCALE { (7.0 * share).powf(EVENNESS) / 7.0 } else { share }
+        };
+        Self::of_sung_among(note, &MELODY.map(|shares| shares.map(evened)))
+    }
+
+    fn of_sung_among(note: SungNote, profiles: &Profiles) -> Self {
         let weight = SUNG_WEIGHT * (note.seconds / FULL_NOTE_SECONDS).min(1.0);
         let densities: [[f32; 12]; OFFSETS.len()] = OFFSETS.map(|(offset, _)| {
             array::from_fn(|class| error_density(note.pitch - offset - class as f32))
         });
         Self(array::from_fn(|row| {
-            let shares = shares_in(Key::at(row), &MELODY);
+            let shares = shares_in(Key::at(row), profiles);
             densities.map(|densities| {
                 let aimed: f32 = shares.iter().zip(densities).map(|(a, b)| a * b).sum();
                 weight * (aimed + STRAY_DENSITY).ln()

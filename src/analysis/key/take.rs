@@ -1,7 +1,7 @@
 //! The keys and the tuning of a whole take, with hindsight.
 
 use super::belief::{KEYS, Key, MODES, OFFSETS};
-use super::evidence::{Evidence, Repeats};
+use super::evidence::Evidence;
 use super::sung::SungNote;
 use crate::analysis::viterbi::{cheapest, cheapest_states};
 use crate::music::{KeySet, Tonality};
@@ -37,7 +37,8 @@ impl TakeKeys {
     pub fn find(clues: &[Clue]) -> Self {
         let tunings = (0..TUNING_STEPS).flat_map(|step| {
             let shift = step as f32 * TUNING_STEP;
-            let evidence = weighed(clues, shift);
+            let weigh = |&clue: &Clue| evidence_of(clue, shift, Evidence::of_sung_signature);
+            let evidence: Vec<_> = clues.iter().map(weigh).collect();
             (0..OFFSETS.len()).map(move |column| {
                 let (cost, keys) = signatures(&evidence, column);
                 (cost, shift + OFFSETS[column].0, keys)
@@ -59,23 +60,11 @@ impl TakeKeys {
     }
 }
 
-fn evidence_of(clue: Clue, tuning_semitones: f32) -> Evidence {
+fn evidence_of(clue: Clue, tuning_semitones: f32, of_sung: fn(SungNote) -> Evidence) -> Evidence {
     match clue {
-        Clue::Sung(note) => {
-            Evidence::of_sung(SungNote { pitch: note.pitch - tuning_semitones, ..note })
-        }
+        Clue::Sung(note) => of_sung(SungNote { pitch: note.pitch - tuning_semitones, ..note }),
         Clue::Played(weights) => Evidence::of_played(weights),
     }
-}
-
-/// Each clue's evidence for a signature, in which a note that is repeated counts for less.
-fn weighed(clues: &[Clue], tuning_semitones: f32) -> Vec<Evidence> {
-    let mut repeats = Repeats::default();
-    let weigh = |&clue: &Clue| {
-        let weight = if let Clue::Sung(note) = clue { repeats.weigh(note) } else { 1.0 };
-        evidence_of(clue, tuning_semitones).times(weight)
-    };
-    clues.iter().map(weigh).collect()
 }
 
 /// The likeliest key at each clue, for a singer at one of the [`OFFSETS`], and what speaks against them.
@@ -96,7 +85,9 @@ fn signatures(evidence: &[Evidence], column: usize) -> (f32, Vec<Key>) {
 /// The likeliest key with the signature of this one. Dwelling on a note is what tells them apart.
 fn mode_of(key: Key, clues: &[Clue], tuning_semitones: f32) -> Key {
     let mut evidence = Evidence::NONE;
-    clues.iter().for_each(|&clue| evidence += evidence_of(clue, tuning_semitones));
+    clues
+        .iter()
+        .for_each(|&clue| evidence += evidence_of(clue, tuning_semitones, Evidence::of_sung));
     let odds = |key: &Key| {
         evidence.log_likelihoods()[key.row()][OFFSETS.len() / 2] + MODES[key.mode].1.ln()
     };

@@ -141,7 +141,9 @@ impl Files {
     }
 
     fn open(&mut self, frame: &mut Frame, sheet: &Sheet, path: &Path) -> Result<(), String> {
-        let opened = Song::load(path).map_err(|why| format!("The song was not changed: {why}"))?;
+        let mut opened =
+            Song::load(path).map_err(|why| format!("The song was not changed: {why}"))?;
+        opened.keep_differences();
         sheet.change_song(frame, "the opening of a song", |song| *song = opened);
         frame.controls.edit(|settings| settings.notes.song = true);
         self.path = Some(path.into());

@@ -13,7 +13,8 @@ use crate::editor::file_drag::FileDrag;
 use crate::editor::library::Folders;
 use crate::editor::{Editor, Host};
 use crate::params::{self, Param};
-use crate::processor::link::link;
+use crate::processor::link::link_with;
+use crate::song::SharedSong;
 use crate::test_signals::RATE;
 use crate::{Event, Processor, Settings};
 
@@ -89,9 +90,20 @@ pub struct Rig {
 impl Rig {
     /// An open editor on the default patch, with these changes.
     pub fn new(changes: &[(&str, &str)]) -> Self {
+        Self::around(changes, Arc::default())
+    }
+
+    /// One that edits the song of another instance.
+    #[cfg(feature = "cli")]
+    pub fn editing(song: Arc<SharedSong>) -> Self {
+        Self::around(&[], song)
+    }
+
+    fn around(changes: &[(&str, &str)], song: Arc<SharedSong>) -> Self {
         let mut settings = params::default_patch();
         changes.iter().for_each(|(id, text)| settings.set(id, text).unwrap());
-        let ((audio, editor_link), home) = (link(Arc::default()), TempDir::new().unwrap());
+        let ((audio, editor_link), home) =
+            (link_with(Arc::default(), song, Default::default()), TempDir::new().unwrap());
         let mut editor = Editor::new(editor_link);
         editor.library.folders =
             Folders { presets: home.path().join("presets"), recordings: home.path().join("music") };

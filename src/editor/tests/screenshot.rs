@@ -233,3 +233,36 @@ fn key_and_tuning() {
         photograph(&mut rig, &folder.join(format!("{name}.png")));
     }
 }
+
+#[test]
+#[ignore = "writes the pictures of docs/song.md"]
+fn song() {
+    use crate::song::tests::{middle_of, sample_at, take};
+
+    let mut rig = on_screen(&[], 1.0);
+    rig.click_each(&["Job: Song", "Capture"]);
+    for (index, chord) in [[48, 52, 55], [43, 47, 50], [48, 52, 55]].into_iter().enumerate() {
+        rig.processor.handle(Event::NoteOff { channel: None, key: None });
+        rig.hold(&chord);
+        let start = 2_600 * index as i32;
+        rig.processor.set_transport(crate::Transport {
+            position_seconds: Some(f64::from(start) / 1e3),
+            tempo_bpm: 92.3,
+        });
+        rig.play(&take()[sample_at(start)..sample_at(start + 2_600)], &[]);
+    }
+    rig.play_from(7_800, &[]);
+    rig.end_capture();
+    photograph_part(&mut rig, [6.0, 60.0], [1148.0, 596.0], &in_docs("song-captured.png"));
+
+    rig.split_section(2_600);
+    rig.split_section(5_200);
+    rig.click_each(&["Arrangement", "Around", "Part 3 sings", "Ooh"]);
+    let first = rig.place_in("Sections", 1_000);
+    rig.click_at(first);
+    rig.click_each(&["Arrangement", "No harmony", "Repair"]);
+    rig.click_at(rig.place(middle_of(2), 64));
+    rig.click_each(&["Move", "Fit"]);
+    rig.drag_note(6, 74, 76);
+    photograph_part(&mut rig, [6.0, 60.0], [1148.0, 596.0], &in_docs("song-arranged.png"));
+}

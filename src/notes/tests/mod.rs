@@ -107,6 +107,7 @@ impl Rig {
         let frames = Frames {
             sung,
             is_creaking: false,
+            hindsight_seconds: 0.0,
             upcoming,
             settled: Some(sung),
             earlier: &|_| sung,

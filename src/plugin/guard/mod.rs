@@ -28,6 +28,8 @@ mod announced;
 mod buses;
 pub(super) mod clap;
 mod facade;
+#[cfg(all(test, feature = "cli"))]
+pub(super) mod hosted;
 mod player;
 #[cfg(test)]
 mod tests;

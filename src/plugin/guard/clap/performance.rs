@@ -4,11 +4,13 @@ use std::ptr::{from_ref, null, null_mut};
 
 use clap_sys::audio_buffer::clap_audio_buffer;
 use clap_sys::events::*;
+use clap_sys::fixedpoint::{CLAP_BEATTIME_FACTOR, CLAP_SECTIME_FACTOR};
 use clap_sys::process::{CLAP_PROCESS_CONTINUE, clap_process};
 
 use super::adapter::Adapter;
 use super::tests::HOST;
 use crate::instance::Play;
+use crate::plugin::guard::hosted::{Hosted, TEMPO_BPM};
 use crate::test_signals::RATE;
 
 unsafe extern "C" fn size(list: *const clap_input_events) -> u32 {
@@ -21,14 +23,18 @@ unsafe extern "C" fn get(list: *const clap_input_events, index: u32) -> *const c
     from_ref(&unsafe { &*(*list).ctx.cast::<Vec<clap_event_midi>>() }[index as usize]).cast()
 }
 
-pub fn play(project: &[u8]) -> Play {
+pub fn host(project: &[u8]) -> Hosted {
     let plugin = super::lifecycle::create(&HOST);
     // SAFETY: The calls come in the order that CLAP prescribes.
     unsafe {
         assert!((*plugin).init.unwrap()(plugin) && Adapter::of(plugin).patch.load(project));
         assert!((*plugin).activate.unwrap()(plugin, RATE.into(), 1, 1024));
     }
-    Box::new(move |sides, messages| {
+    // SAFETY: It was made above.
+    let patch = unsafe { Adapter::of(plugin) }.patch.clone();
+    let position_seconds = std::rc::Rc::<std::cell::Cell<Option<f64>>>::default();
+    let position = position_seconds.clone();
+    let play: Play = Box::new(move |sides, messages| {
         let (frames_count, mut channels) = (sides[0].len() as u32, sides.map(<[_]>::as_mut_ptr));
         let event = |&(time, data)| {
             let (size, type_) = (size_of::<clap_event_midi>() as u32, CLAP_EVENT_MIDI);
@@ -40,10 +46,24 @@ pub fn play(project: &[u8]) -> Play {
         let (data32, data64) = (channels.as_mut_ptr(), null_mut());
         let mut bus =
             clap_audio_buffer { data32, data64, channel_count: 2, latency: 0, constant_mask: 0 };
+        let transport = position.get().map(|seconds| clap_event_transport {
+            flags: CLAP_TRANSPORT_IS_PLAYING
+                | CLAP_TRANSPORT_HAS_TEMPO
+                | CLAP_TRANSPORT_HAS_SECONDS_TIMELINE
+                | CLAP_TRANSPORT_HAS_BEATS_TIMELINE
+                | CLAP_TRANSPORT_HAS_TIME_SIGNATURE,
+            song_pos_seconds: (seconds * CLAP_SECTIME_FACTOR as f64) as i64,
+            song_pos_beats: (seconds * TEMPO_BPM / 60.0 * CLAP_BEATTIME_FACTOR as f64) as i64,
+            tempo: TEMPO_BPM,
+            tsig_num: 3,
+            tsig_denom: 4,
+            // SAFETY: It is plain numbers.
+            ..unsafe { std::mem::zeroed() }
+        });
         let process = clap_process {
             steady_time: -1,
             frames_count,
-            transport: null(),
+            transport: transport.as_ref().map_or(null(), from_ref),
             audio_inputs: &{ bus },
             audio_outputs: &mut bus,
             audio_inputs_count: 1,
@@ -57,5 +77,6 @@ pub fn play(project: &[u8]) -> Play {
         };
         // SAFETY: The plugin is active, and all that the call points to outlives it.
         assert_eq!(unsafe { (*plugin).process.unwrap()(plugin, &process) }, CLAP_PROCESS_CONTINUE);
-    })
+    });
+    Hosted { play, patch, position_seconds }
 }

@@ -1,5 +1,8 @@
 //! The least VST3 host, for the test of [every adapter](crate::every_adapter).
 
+use vst3::Steinberg::Vst::ProcessContext_::StatesAndFlags_::{
+    kPlaying, kProjectTimeMusicValid, kTempoValid, kTimeSigValid,
+};
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{Class, ComWrapper};
@@ -8,6 +11,7 @@ use super::adapter::Adapter;
 use super::midi_parameters::{PITCH_WHEEL, PRESSURE};
 use crate::instance::Play;
 use crate::instance::midi::Message;
+use crate::plugin::guard::hosted::{Hosted, TEMPO_BPM};
 use crate::test_signals::RATE;
 
 struct Events(Vec<(usize, Message)>);
@@ -55,14 +59,27 @@ impl IEventListTrait for Events {
     }
 }
 
-pub fn play(project: &[u8]) -> Play {
+pub fn host(project: &[u8]) -> Hosted {
     let adapter = Adapter::new().unwrap();
     assert!(adapter.patch.load(project) && adapter.prepare(RATE.into()));
-    Box::new(move |sides, messages| {
+    let patch = adapter.patch.clone();
+    let position_seconds = std::rc::Rc::<std::cell::Cell<Option<f64>>>::default();
+    let position = position_seconds.clone();
+    let play: Play = Box::new(move |sides, messages| {
         let (len, mut channels) = (sides[0].len(), sides.map(<[_]>::as_mut_ptr));
         let buffers = AudioBusBuffers__type0 { channelBuffers32: channels.as_mut_ptr() };
         let mut buses = [AudioBusBuffers { numChannels: 2, silenceFlags: 0, __field0: buffers }; 2];
         let events = ComWrapper::new(Events(messages.into())).to_com_ptr::<IEventList>().unwrap();
+        let mut context = position.get().map(|seconds| ProcessContext {
+            state: (kPlaying | kTempoValid | kProjectTimeMusicValid | kTimeSigValid) as _,
+            projectTimeSamples: (seconds * f64::from(RATE)).round() as i64,
+            projectTimeMusic: seconds * TEMPO_BPM / 60.0,
+            tempo: TEMPO_BPM,
+            timeSigNumerator: 3,
+            timeSigDenominator: 4,
+            // SAFETY: It is plain numbers.
+            ..unsafe { std::mem::zeroed() }
+        });
         // SAFETY: Zeroes are null pointers and empty counts, and all that is pointed to outlives the call.
         let result = unsafe {
             adapter.process(&mut ProcessData {
@@ -71,10 +88,12 @@ pub fn play(project: &[u8]) -> Play {
                 numOutputs: 1,
                 inputs: &mut buses[0],
                 outputs: &mut buses[1],
+                processContext: context.as_mut().map_or(std::ptr::null_mut(), std::ptr::from_mut),
                 inputEvents: events.as_ptr(),
                 ..std::mem::zeroed()
             })
         };
         assert_eq!(result, kResultOk);
-    })
+    });
+    Hosted { play, patch, position_seconds }
 }

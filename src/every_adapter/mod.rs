@@ -1,5 +1,9 @@
 //! One performance through every adapter, from the same project.
 
+mod song;
+
+use std::path::PathBuf;
+
 use hound::{SampleFormat, WavReader, WavSpec, WavWriter};
 use tempfile::TempDir;
 
@@ -40,12 +44,6 @@ fn perform(mut play: Play, voice: &[f32], block: usize) -> Vec<[f32; 2]> {
 /// The same from `descant render`, with the tuning in the folder's `tuning.scl`.
 fn render(folder: &TempDir, settings: &Settings, voice: &[f32]) -> Vec<[f32; 2]> {
     let path = |name| folder.path().join(name);
-    let (sample_rate, sample_format) = (RATE as u32, SampleFormat::Float);
-    let spec = WavSpec { channels: 1, sample_rate, bits_per_sample: 32, sample_format };
-    let mut input = WavWriter::create(path("in.wav"), spec).unwrap();
-    voice.iter().for_each(|&sample| input.write_sample(sample).unwrap());
-    input.finalize().unwrap();
-
     let (mut track, mut last) = (Vec::new(), 0);
     for (at, message) in CUES {
         let ticks = at - std::mem::replace(&mut last, at);
@@ -55,15 +53,32 @@ fn render(folder: &TempDir, settings: &Settings, voice: &[f32]) -> Vec<[f32; 2]>
     let (beat, len) = (BEAT_TICKS.to_be_bytes(), (track.len() as u32).to_be_bytes());
     let file = [&b"MThd\0\0\0\x06\0\0\0\x01"[..], &beat, b"MTrk", &len, &track].concat();
     std::fs::write(path("keys.mid"), file).unwrap();
-    std::fs::write(path("patch.toml"), Preset::new("patch", settings).to_toml()).unwrap();
+    run_render(
+        folder,
+        settings,
+        voice,
+        [("--midi", path("keys.mid")), ("--scl", path("tuning.scl"))],
+    )
+}
 
-    let files = [
-        ("--output", "out.wav"),
-        ("--midi", "keys.mid"),
-        ("--preset", "patch.toml"),
-        ("--scl", "tuning.scl"),
-    ];
-    let options = files.into_iter().flat_map(|(option, name)| [option.into(), path(name)]);
+/// What `descant render` makes of a voice, with some more `files`.
+fn run_render<const N: usize>(
+    folder: &TempDir,
+    settings: &Settings,
+    voice: &[f32],
+    files: [(&str, PathBuf); N],
+) -> Vec<[f32; 2]> {
+    let path = |name| folder.path().join(name);
+    let (sample_rate, sample_format) = (RATE as u32, SampleFormat::Float);
+    let spec = WavSpec { channels: 1, sample_rate, bits_per_sample: 32, sample_format };
+    let mut input = WavWriter::create(path("in.wav"), spec).unwrap();
+    voice.iter().for_each(|&sample| input.write_sample(sample).unwrap());
+    input.finalize().unwrap();
+
+    std::fs::write(path("patch.toml"), Preset::new("patch", settings).to_toml()).unwrap();
+    let files =
+        [("--output", path("out.wav")), ("--preset", path("patch.toml"))].into_iter().chain(files);
+    let options = files.flat_map(|(option, path)| [option.into(), path]);
     let words = ["descant".into(), "render".into(), path("in.wav")].into_iter().chain(options);
     crate::cli::run(words.map(Into::into)).unwrap();
     let output = WavReader::open(path("out.wav")).unwrap().into_samples();
@@ -92,8 +107,8 @@ fn clap_vst3_the_standalone_and_the_command_line_give_the_same_bits() {
 
     let project = patch.save();
     let adapters = [
-        ("CLAP", plugin::play_clap(&project), 700),
-        ("VST3", plugin::play_vst3(&project), 97),
+        ("CLAP", plugin::host_clap(&project).play, 700),
+        ("VST3", plugin::host_vst3(&project).play, 97),
         #[cfg(feature = "standalone")]
         ("the standalone", crate::standalone::tests::play(&project), 256),
     ];
