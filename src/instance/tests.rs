@@ -65,7 +65,7 @@ fn a_newer_state_outlasts_the_window_and_a_hosts_echo_but_not_an_edit_or_another
         (state["fields"][field], state["params"]) = (text.into(), json!(["another", "shape"]));
         serde_json::to_vec(&state).unwrap()
     };
-    for newer in [newer_in("format", "3"), newer_in("recording", r#"{"version":3}"#)] {
+    for newer in [newer_in("format", "4"), newer_in("recording", r#"{"version":3}"#)] {
         let patch = patch(&[]);
         assert!(!patch.load(&newer) && patch.take_refusal().unwrap().contains("newer Descant"));
         patch.view().scale = 1.5;

@@ -17,7 +17,7 @@ use crate::processor::Settings;
 /// The version that is written, and the newest that can be read.
 const VERSION: u64 = 1;
 /// Room for a thousand steps with every parameter set.
-const MOST_KILOBYTES: u64 = 8 * 1024;
+pub const MOST_KILOBYTES: u64 = 8 * 1024;
 /// The tempos that the standalone plays at.
 pub const TEMPOS_BPM: RangeInclusive<f32> = 20.0..=999.0;
 
@@ -103,7 +103,7 @@ impl SetList {
             file.extend(song.tempo_bpm.map(|bpm| format!("tempo = {bpm}\n")));
             for Step { name, preset, settings } in &song.steps {
                 file +=
-                    &format!("\n[[song.step]]\n{}{}", line("name", name), line("preset", preset));
+                    &format!("\n[[song.step]]\n{}{}", line("name", name), line("sound", preset));
                 file += &format!("[song.step.parameters]\n{}", format::write_parameters(settings));
             }
         }
@@ -186,16 +186,16 @@ fn read_tempo(entry: &Entry) -> Result<f32, Fault> {
     }
 }
 
-/// A step that is typed by hand may name a factory preset in place of its parameters.
+/// A step that is typed by hand may start from a factory `preset`. One that is saved has all its parameters,
+/// and the name of its `sound`.
 fn read_step(entries: &[Entry], line: usize, source: &str) -> Result<Step, Fault> {
-    let (mut step, mut settings) = (Step::default(), None);
+    let (mut step, mut parameters, mut preset) = (Step::default(), None, None);
     for entry in entries {
         match (&*entry.key, entry.value.get_ref()) {
             ("name", _) => step.name = entry.words()?,
-            ("preset", _) => step.preset = entry.words()?,
-            ("parameters", DeValue::Table(table)) => {
-                settings = Some(format::read_parameters(table, source)?)
-            }
+            ("sound", _) => step.preset = entry.words()?,
+            ("preset", _) => preset = Some(entry.words()?),
+            ("parameters", DeValue::Table(table)) => parameters = Some(table),
             _ => {
                 return stray(
                     entry,
@@ -204,16 +204,20 @@ fn read_step(entries: &[Entry], line: usize, source: &str) -> Result<Step, Fault
             }
         }
     }
-    if let Some(settings) = settings {
-        return Ok(Step { settings, ..step });
-    }
-    match super::factory().into_iter().find(|it| super::is_same_name(&it.name, &step.preset)) {
-        Some(preset) => Ok(Step { preset: preset.name, settings: preset.settings, ..step }),
-        None => Fault::new(
-            line,
-            format!("this step has no parameters, and `{}` is no factory preset", step.preset),
-        ),
-    }
+    let Some(name) = preset else {
+        let Some(table) = parameters else {
+            return Fault::new(line, "this step has no `preset` and no parameters");
+        };
+        return Ok(Step { settings: format::read_parameters(table, source)?, ..step });
+    };
+    let Some(mut preset) =
+        super::factory().into_iter().find(|it| super::is_same_name(&it.name, &name))
+    else {
+        return Fault::new(line, format!("`{name}` is no factory preset"));
+    };
+    let changes = parameters.map(|table| format::entries(table, source)).transpose()?;
+    changes.iter().flatten().try_for_each(|entry| format::set(&mut preset.settings, entry))?;
+    Ok(Step { preset: preset.name, settings: preset.settings, ..step })
 }
 
 #[cfg(test)]
@@ -239,6 +243,17 @@ mod tests {
         let typed =
             format!("\u{feff}{}", FIXTURE.replace("72.5", "72,5 BPM").replace('\n', "\r\n"));
         assert_eq!(SetList::parse(typed.as_bytes()), Ok(list));
+    }
+
+    #[test]
+    fn a_typed_step_changes_just_the_parameters_that_it_names_in_its_preset() {
+        let step = |text: &str| SetList::parse(text.as_bytes()).unwrap().songs[2].steps[1].settings;
+        let mut expected = step(FIXTURE);
+        expected.set("harmony", "off").unwrap();
+        assert_eq!(
+            step(&format!("{FIXTURE}[song.step.parameters]\nharmony = \"off\"\n")),
+            expected
+        );
     }
 
     #[test]

@@ -6,8 +6,8 @@ use super::timeline::{Ms, Span};
 pub const FRAME: Ms = 10;
 /// Two frames that are further apart than this are not on one line.
 const LEAP_SEMITONES: f32 = 2.0;
-/// The shares of a note's length, at its start and at its end, that belong to its scoop and its fall.
-const EDGE_SHARES: (f32, f32) = (0.1, 0.05);
+/// The share of a note's length that belongs to its onset. A median takes little notice of the rest of a scoop.
+const ONSET_SHARE: f32 = 0.05;
 
 /// A frame that has a pitch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,11 +84,10 @@ impl Curve {
         Some(first.pitch() + rise * if rise.abs() < LEAP_SEMITONES { along } else { along.round() })
     }
 
-    /// The pitch that a note is heard to have: the median of its middle.
+    /// The pitch that a note is heard to have: the median of its frames.
     pub fn centre(&self, note: Span) -> Option<f32> {
-        let edge = |share: f32| (share * note.len() as f32) as Ms;
-        let middle = Span::new(note.start + edge(EDGE_SHARES.0), note.end - edge(EDGE_SHARES.1));
-        [middle, note].into_iter().find_map(|span| {
+        let body = Span::new(note.start + (ONSET_SHARE * note.len() as f32) as Ms, note.end);
+        [body, note].into_iter().find_map(|span| {
             let mut cents: Vec<_> =
                 self.sung(span).map(|(_, sung)| f32::from(sung.cents)).collect();
             cents.sort_by(f32::total_cmp);

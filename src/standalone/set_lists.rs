@@ -66,6 +66,10 @@ pub struct SetLists {
     is_typing: bool,
     /// The open list as the disk has it.
     saved: Arc<SetList>,
+    /// Its file as it was last read or written, which tells when another program has changed it.
+    file: Option<Vec<u8>>,
+    /// The last run's place in a list that has a mistake now. It is kept for when that is mended.
+    unopened: Option<Bookmark>,
 }
 
 impl SetLists {
@@ -78,12 +82,15 @@ impl SetLists {
             earlier: Vec::new(),
             is_typing: false,
             saved: Arc::default(),
+            file: None,
+            unopened: None,
         }
     }
 
     /// Opens the list that the last run had, without loading its step, since the sound is remembered too.
-    pub fn resume(&mut self, Bookmark { path, place }: &Bookmark) -> Result<(), PresetError> {
-        self.open(path.into(), *place)
+    pub fn resume(&mut self, mark: &Bookmark) -> Result<(), PresetError> {
+        self.unopened = Path::new(&mark.path).is_file().then(|| mark.clone());
+        self.open(mark.path.clone().into(), mark.place)
     }
 
     /// Opens the list with this name, or else the one in this file: where it was left, if that is marked.
@@ -99,7 +106,8 @@ impl SetLists {
     }
 
     fn open(&mut self, path: PathBuf, place: Place) -> Result<(), PresetError> {
-        self.saved = Arc::new(SetList::load(&path)?);
+        let file = contents(&path);
+        (self.saved, self.file, self.unopened) = (Arc::new(SetList::load(&path)?), file, None);
         self.open =
             Some(OpenList { path, place: self.saved.nearest(place), list: self.saved.clone() });
         self.earlier.clear();
@@ -107,7 +115,7 @@ impl SetLists {
     }
 
     pub fn bookmark(&self) -> Option<Bookmark> {
-        let OpenList { path, place, .. } = self.open.as_ref()?;
+        let Some(OpenList { path, place, .. }) = &self.open else { return self.unopened.clone() };
         Some(Bookmark { path: path.to_string_lossy().into(), place: *place })
     }
 
@@ -151,6 +159,10 @@ impl SetLists {
     }
 }
 
+fn contents(path: &Path) -> Option<Vec<u8>> {
+    crate::files::read_at_most(path, presets::set_list::MOST_KILOBYTES).ok()
+}
+
 impl Session {
     /// Goes to another step, if there is one that way, and says whether a list is open.
     pub fn move_in_set(&self, way: Move) -> bool {
@@ -179,12 +191,15 @@ impl Session {
     pub(super) fn change_set(&self, request: SetRequest) -> Result<(), String> {
         if matches!(request, SetRequest::Open(_) | SetRequest::New(_)) {
             // A list whose edits cannot be saved stays open.
-            self.save_set().map_err(|error| error.to_string())?;
+            let has_edits = lock(&self.sets).unsaved().is_some();
+            has_edits.then(|| self.save_set()).transpose().map_err(|error| error.to_string())?;
         }
         let sets = &mut *lock(&self.sets);
         let before = sets.open.clone();
         match request {
-            SetRequest::Open(None) => (sets.open, sets.earlier) = (None, Vec::new()),
+            SetRequest::Open(None) => {
+                (sets.open, sets.earlier, sets.unopened) = (None, Vec::new(), None)
+            }
             SetRequest::Open(Some(path)) => {
                 sets.open(path, Place::default()).map_err(|error| error.to_string())?;
                 sets.open.iter().for_each(|open| self.load_step(open, true));
@@ -218,12 +233,37 @@ impl Session {
         song.tempo_bpm.filter(is_new).inspect(|&bpm| self.stage.set_tempo(bpm));
     }
 
-    /// Writes the open list if it has been edited. The pedals never wait for that.
+    /// Writes the open list if it has been edited, or reads it if its file has. If both have, the file's
+    /// version is kept beside it. The pedals never wait for that.
     pub fn save_set(&self) -> Result<(), PresetError> {
         let _one_writer = lock(&self.saving_set);
-        let Some(OpenList { path, list, .. }) = lock(&self.sets).unsaved() else { return Ok(()) };
+        let Some(path) = lock(&self.sets).open.as_ref().map(|open| open.path.clone()) else {
+            return Ok(());
+        };
+        let file = contents(&path);
+        let is_changed = file.is_some() && file != lock(&self.sets).file;
+        let Some(OpenList { path, list, .. }) = lock(&self.sets).unsaved() else {
+            return if is_changed { self.reread_set(&path, file) } else { Ok(()) };
+        };
+        if is_changed {
+            let why = anyhow::anyhow!("the list was changed in the window too");
+            self.tell(Err(super::memory::set_aside(&path, &why)));
+        }
         list.save(&path)?;
-        lock(&self.sets).saved = list;
+        let (file, sets) = (contents(&path), &mut *lock(&self.sets));
+        (sets.saved, sets.file) = (list, file);
+        Ok(())
+    }
+
+    /// The sound stays as it is until the next step.
+    fn reread_set(&self, path: &Path, file: Option<Vec<u8>>) -> Result<(), PresetError> {
+        let (list, sets) = (Arc::new(SetList::load(path)?), &mut *lock(&self.sets));
+        let is_untouched = sets.unsaved().is_none();
+        if let Some(open) = sets.open.as_mut().filter(|open| is_untouched && open.path == path) {
+            sets.earlier.push(open.clone());
+            (open.place, open.list) = (list.nearest(open.place), list.clone());
+            (sets.saved, sets.file) = (list, file);
+        }
         Ok(())
     }
 

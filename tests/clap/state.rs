@@ -115,7 +115,7 @@ fn a_damaged_state_is_refused_and_changes_nothing() {
 #[test]
 fn a_newer_state_is_refused_and_saved_as_it_was_until_a_control_moves() {
     let (mut track, mut newer) = (Track::new(), fixture());
-    newer["fields"]["format"] = json!("3");
+    newer["fields"]["format"] = json!("4");
     assert!(!track.load(&to_bytes(&newer)) && track.save() == to_bytes(&newer));
     let edit = settings("mix=20");
     assert!(track.with(&edit).save() == Track::new().with(&edit).save());

@@ -116,7 +116,7 @@ fn a_state_that_is_cut_short_or_damaged_changes_nothing() {
 fn a_newer_state_is_refused_and_saved_as_it_was_until_a_control_moves() {
     let mut host = Vst3Host::with("engine=octave mix=80").started();
     let mut newer: Value = serde_json::from_slice(FIXTURE).unwrap();
-    newer["fields"]["format"] = "3".into();
+    newer["fields"]["format"] = "4".into();
     let newer = serde_json::to_vec(&newer).unwrap();
     assert!(!load(&host, &newer));
     Scene::silent(0.01, &[]).play(&mut host);

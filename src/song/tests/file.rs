@@ -93,7 +93,7 @@ fn a_mistake_is_named_with_its_line() {
         Song::from_toml(&good.replace("end = 2\nkey", "end = 2000\nkey"))
             .unwrap_err()
             .cause
-            .contains("limit is 30")
+            .contains("at most 30 minutes")
     );
 }
 

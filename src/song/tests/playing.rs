@@ -1,14 +1,16 @@
 use super::*;
-use crate::test_signals::{amplitude_at, cents, peak, pitch_hz, sharpest_corner};
+use crate::test_signals::{amplitude_at, peak, pitch_hz, sharpest_corner};
 
-/// The mean pitch of each note over two cycles of its vibrato, or zero.
-fn pitches(sound: &[f32]) -> Vec<f32> {
-    let pitch = |window: &[f32]| {
+/// The pitch at eight places through a cycle of a note's vibrato, or zeroes.
+fn pitch_curve(note: usize, sound: &[f32]) -> [f32; 8] {
+    std::array::from_fn(|place| {
+        let window = &during(note, sound)[4_000 + 1_000 * place..][..2_600];
         if peak(window) < 1e-3 { 0.0 } else { hz_to_key(pitch_hz(window, RATE), 440.0) }
-    };
-    (0..12)
-        .map(|note| during(note, sound).chunks_exact(1_598).map(pitch).sum::<f32>() / 10.0)
-        .collect()
+    })
+}
+
+fn pitches(sound: &[f32]) -> Vec<f32> {
+    (0..12).map(|note| pitch_curve(note, sound).iter().sum::<f32>() / 8.0).collect()
 }
 
 fn keys(sound: &[f32]) -> Vec<u8> {
@@ -105,9 +107,8 @@ fn a_repaired_note_keeps_its_vibrato_and_the_others_null_against_the_take() {
     let (before, after) = (..sample_at(span.start - 10), sample_at(span.end + 10)..);
     assert!(lead[before] == dry[before] && lead[after.clone()] == dry[after]);
     let swing = |sound: &[f32]| {
-        let hz: Vec<_> =
-            during(2, sound).chunks_exact(1_200).map(|window| pitch_hz(window, RATE)).collect();
-        cents(hz.iter().copied().fold(0.0, f32::max), hz.iter().copied().fold(f32::MAX, f32::min))
+        let curve = pitch_curve(2, sound);
+        100.0 * (curve.into_iter().fold(0.0, f32::max) - curve.into_iter().fold(f32::MAX, f32::min))
     };
     assert!((swing(&lead) - swing(dry)).abs() < 5.0 && swing(dry) > 20.0);
     assert!(sharpest_corner(&lead) < 1.1 * sharpest_corner(dry));

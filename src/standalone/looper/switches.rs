@@ -30,7 +30,8 @@ impl Looper {
             LoopAction::Cycle if is_recording => self.end_recording(true, tempo_bpm, late_frames),
             LoopAction::Stop if is_recording => self.end_recording(false, tempo_bpm, late_frames),
             LoopAction::Undo | LoopAction::Clear if is_recording => self.discard(),
-            LoopAction::Cycle if !has_loop => self.record(late_frames),
+            // With every layer undone, the next take has a length of its own.
+            LoopAction::Cycle if !has_loop || self.stack.heard == 0 => self.record(late_frames),
             LoopAction::Undo | LoopAction::Redo if !has_loop => self.stack.is_cleared = false,
             LoopAction::Cycle if self.motion == Motion::Stopped => self.motion = Motion::Playing,
             LoopAction::Cycle if self.is_overdubbing() => self.end_overdub(),

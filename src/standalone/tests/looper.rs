@@ -267,3 +267,14 @@ fn a_looper_that_is_given_no_memory_says_so_and_plays_on() {
     assert!(matches!(&rig.tend()[..], [Err(warning)] if warning.contains("missed some sound")));
     assert_eq!(clicks(&rig.rest(LAP)), [(5_000 - ROUND_TRIP, 100)]);
 }
+
+#[test]
+fn a_take_after_every_layer_was_undone_has_its_own_length() {
+    let mut rig = Rig::looping(LoopOptions::default());
+    rig.layer(&click(5_000, 0.1));
+    rig.rest(5_000);
+    rig.press(Undo);
+    rig.rest(5_000);
+    rig.layer(&[click(5_000, 0.2), vec![0.0; LAP]].concat());
+    assert_eq!(clicks(&rig.rest(2 * LAP)), [(5_000 - ROUND_TRIP, 200)]);
+}

@@ -122,3 +122,40 @@ fn no_list_is_replaced_by_a_new_one_or_closed_with_edits_that_cannot_be_saved() 
     std::fs::remove_dir(&path).unwrap();
     assert_eq!((&*ask(SetRequest::Open(None)), SetList::load(&path)), ("", Ok(list)));
 }
+
+#[test]
+fn what_is_typed_into_the_open_lists_file_is_taken_up_or_kept_beside_it() {
+    let rig = Rig::with_set();
+    let (path, list) =
+        (rig.home.path().join("Friday.toml"), || rig.session.status().set.open.unwrap().list);
+    let with_song = |name: &str| {
+        format!("{FIXTURE}[[song]]\nname = \"{name}\"\n[[song.step]]\npreset = \"trio\"\n")
+    };
+    std::fs::write(&path, with_song("Typed")).unwrap();
+    rig.session.save_set().unwrap();
+    assert_eq!(list().songs[3].name, "Typed");
+
+    std::fs::write(&path, with_song("Retyped")).unwrap();
+    let edit =
+        SetRequest::Edit { list: SetList::default(), place: Place::default(), is_typed: false };
+    rig.session.request(Request::SetList(edit));
+    rig.session.save_set().unwrap();
+    assert!(rig.session.take_notices().pop().unwrap().unwrap_err().contains("Friday.unread.toml"));
+    assert_eq!(
+        std::fs::read_to_string(path.with_extension("unread.toml")).unwrap(),
+        with_song("Retyped")
+    );
+    assert_eq!(SetList::load(&path), Ok(SetList::default()));
+}
+
+#[test]
+fn a_list_with_a_mistake_is_taken_up_where_it_was_once_that_is_mended() {
+    let mut rig = Rig::with_set();
+    rig.send([0xC0, 2, 0]);
+    let (path, setup) = (rig.home.path().join("Friday.toml"), rig.session.setup());
+    std::fs::write(&path, FIXTURE.replace("tempo", "tmepo")).unwrap();
+    let rig = Rig::at_home(rig.home, setup, &[]);
+    let setup = rig.session.setup();
+    std::fs::write(&path, FIXTURE).unwrap();
+    assert_eq!(Rig::at_home(rig.home, setup, &[]).place(), (2, 0));
+}
