@@ -9,6 +9,9 @@ use crate::files::WholeFile;
 /// The format tags of integer and of floating-point samples.
 pub const PCM_TAG: u16 = 1;
 pub const FLOAT_TAG: u16 = 3;
+/// The size of a broadcast WAV file's `bext` chunk (EBU Tech 3285), and where in it the file's place is.
+const BEXT_BYTES: usize = 602;
+pub const TIME_REFERENCE_PLACE: usize = 338;
 const CHANNELS: u16 = 2;
 const BUFFER_BYTES: usize = 1 << 16;
 
@@ -41,6 +44,7 @@ pub struct WavWriter<W: Write = WholeFile> {
     file: BufWriter<W>,
     pub rate: u32,
     format: SampleFormat,
+    time_reference: Option<u64>,
     dither: Noise,
     /// How many frames have been written.
     pub frames: u64,
@@ -52,8 +56,19 @@ pub struct WavWriter<W: Write = WholeFile> {
 
 impl WavWriter {
     /// Begins a file that appears only when it is finished.
+    #[cfg(any(test, feature = "standalone"))]
     pub fn create(path: &Path, rate: u32, format: SampleFormat) -> io::Result<Self> {
         Self::new(WholeFile::create(path)?, rate, format)
+    }
+
+    /// The same for one that may state its place on a timeline, in frames from midnight.
+    pub fn create_at(
+        path: &Path,
+        rate: u32,
+        format: SampleFormat,
+        time_reference: Option<u64>,
+    ) -> io::Result<Self> {
+        Self::begin(WholeFile::create(path)?, rate, format, time_reference)
     }
 
     pub fn finish(mut self) -> io::Result<()> {
@@ -63,12 +78,31 @@ impl WavWriter {
 }
 
 impl<W: Write + Seek> WavWriter<W> {
+    #[cfg(any(test, feature = "standalone"))]
     pub fn new(file: W, rate: u32, format: SampleFormat) -> io::Result<Self> {
+        Self::begin(file, rate, format, None)
+    }
+
+    fn begin(
+        file: W,
+        rate: u32,
+        format: SampleFormat,
+        time_reference: Option<u64>,
+    ) -> io::Result<Self> {
         let mut file = BufWriter::with_capacity(BUFFER_BYTES, file);
         // The header is written again at the end.
         file.rewind().map_err(|_| io::Error::other("WAV needs a file, not a pipe"))?;
-        file.write_all(&header(rate, format, 0))?;
-        Ok(Self { file, rate, format, dither: Noise::new(1), frames: 0, peak: 0.0, overs: 0 })
+        file.write_all(&header(rate, format, 0, time_reference))?;
+        Ok(Self {
+            file,
+            rate,
+            format,
+            time_reference,
+            dither: Noise::new(1),
+            frames: 0,
+            peak: 0.0,
+            overs: 0,
+        })
     }
 
     /// The same with other dither, so that the noise of files which are played together does not pile up.
@@ -106,14 +140,19 @@ impl<W: Write + Seek> WavWriter<W> {
     pub fn flush(&mut self) -> io::Result<&W> {
         let end = self.file.stream_position()?;
         self.file.rewind()?;
-        self.file.write_all(&header(self.rate, self.format, self.frames))?;
+        self.file.write_all(&header(self.rate, self.format, self.frames, self.time_reference))?;
         self.file.seek(SeekFrom::Start(end))?;
         Ok(self.file.get_ref())
     }
 }
 
 /// Everything before the samples. Its size does not depend on their number.
-pub fn header(rate: u32, format: SampleFormat, frames: u64) -> Vec<u8> {
+pub fn header(
+    rate: u32,
+    format: SampleFormat,
+    frames: u64,
+    time_reference: Option<u64>,
+) -> Vec<u8> {
     let chunk = |id: &[u8; 4], contents: &[u8]| {
         [id, &(contents.len() as u32).to_le_bytes(), contents].concat()
     };
@@ -132,6 +171,11 @@ pub fn header(rate: u32, format: SampleFormat, frames: u64) -> Vec<u8> {
     let mut description = chunk(b"fmt ", &fields.concat());
     if is_float {
         description.extend(chunk(b"fact", &short(frames)));
+    }
+    if let Some(frames) = time_reference {
+        let mut fields = [0; BEXT_BYTES];
+        fields[TIME_REFERENCE_PLACE..][..8].copy_from_slice(&frames.to_le_bytes());
+        description.splice(..0, chunk(b"bext", &fields));
     }
 
     let room_for_long_sizes = chunk(b"JUNK", &[0; 28]);

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use anyhow::{Context, Error, Result, ensure};
 use clap::ArgGroup;
 
-use super::audio::AudioReader;
+use super::audio::{AudioReader, InputOptions};
 use super::bounce::Bounce;
 use super::console::{self, Progress};
 use super::patch::Patch;
@@ -17,7 +17,7 @@ use crate::files;
 use crate::instance::{self, Instance};
 use crate::performance::{Performance, Selection};
 use crate::processor::Settings;
-use crate::song::{HINDSIGHT_SECONDS, LEAD, Song, ms_of};
+use crate::song::{FRAME, HINDSIGHT_SECONDS, LEAD, Song, Span, ms_of, seconds_of};
 
 const BLOCK: usize = 512;
 
@@ -49,9 +49,8 @@ pub struct Arguments {
     patch: Patch,
     #[command(flatten)]
     selection: MidiOptions,
-    /// Take only this channel of IN, counted from 1
-    #[arg(long, value_name = "N")]
-    input_channel: Option<std::num::NonZeroUsize>,
+    #[command(flatten)]
+    options: InputOptions,
     /// The tempo of the song's bars [default: the MIDI file's, or 120]
     #[arg(long, value_name = "BPM", value_parser = number_in(TEMPOS_BPM))]
     tempo: Option<f64>,
@@ -105,7 +104,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 /// Plays the take to an instance that is capturing, and gives the song with any warnings.
 fn capture(arguments: &Arguments, settings: &Settings) -> Result<(Song, Vec<String>)> {
     let paths = [Some(&*arguments.input), arguments.sidechain.as_deref()];
-    let (rate, [input, sidechain]) = open_audio(paths, arguments.input_channel, None)?;
+    let (rate, [input, sidechain]) = open_audio(paths, arguments.options, None)?;
     let mut performance = arguments.selection.read(arguments.midi.as_deref(), arguments.tempo)?;
     let mut warnings = std::mem::take(&mut performance.warnings);
     // Nothing is listened to, so no engine need sing.
@@ -141,6 +140,18 @@ fn capture(arguments: &Arguments, settings: &Settings) -> Result<(Song, Vec<Stri
         refusal.unwrap_or_default()
     );
     warnings.extend(bounce.input.iter().chain(&bounce.sidechain).flat_map(AudioReader::warnings));
-    let song = patch.song.with_capture(&settings.brief(), &|_| {});
-    Ok((Arc::unwrap_or_clone(song), warnings))
+    let (frames, mut before) = (&patch.song.frames, Arc::unwrap_or_clone(patch.song.song()));
+    let heard = Vec::from_iter(
+        frames.voice(Span::ALWAYS).filter_map(|(time, sung)| Some((time, sung?.pitch()))),
+    );
+    if let Some(by) = before.curve.find_shift(&heard).filter(|by| by.abs() > FRAME) {
+        before.shift(by);
+        warnings.push(format!(
+            "the take has moved by {:+.3} s, and the song was moved with it",
+            seconds_of(by)
+        ));
+    }
+    let song = before.with_frames(frames, &settings.brief(), &|_| {});
+    warnings.extend(song.lost_edits(&before));
+    Ok((song, warnings))
 }

@@ -1,11 +1,10 @@
 //! Opens the audio and MIDI files that a bounce is fed from.
 
-use std::num::NonZeroUsize;
 use std::path::Path;
 
 use anyhow::Result;
 
-use super::audio::{self, AudioReader};
+use super::audio::{self, AudioReader, InputOptions};
 use crate::performance::{Cue, Performance, Selection};
 
 /// The sample rate when no audio file gives one.
@@ -40,13 +39,13 @@ impl MidiOptions {
 /// The rate of the bounce, and the main input and the side-chain at that rate.
 pub fn open_audio(
     [input, sidechain]: [Option<&Path>; 2],
-    input_channel: Option<NonZeroUsize>,
+    options: InputOptions,
     rate: Option<u32>,
 ) -> Result<(u32, [Option<AudioReader>; 2])> {
-    let open = |path: Option<&Path>, channel| {
-        path.map(|path| AudioReader::open(path, channel)).transpose()
+    let open = |path: Option<&Path>, options| {
+        path.map(|path| AudioReader::open(path, options)).transpose()
     };
-    let (input, sidechain) = (open(input, input_channel)?, open(sidechain, None)?);
+    let (input, sidechain) = (open(input, options)?, open(sidechain, InputOptions::default())?);
     let first_rate = input.as_ref().or(sidechain.as_ref()).map(AudioReader::rate);
     let rate = audio::check_rate(rate.or(first_rate).unwrap_or(USUAL_RATE))?;
     let at_rate = |file: Option<AudioReader>| file.map(|file| file.at_rate(rate)).transpose();

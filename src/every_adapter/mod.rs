@@ -118,3 +118,25 @@ fn clap_vst3_the_standalone_and_the_command_line_give_the_same_bits() {
         assert_eq!((played.len(), difference), (expected.len(), None), "{name}");
     }
 }
+
+#[test]
+fn the_midi_tuning_standard_retunes_a_held_key_and_its_next_note_in_both_formats() {
+    let mut settings = Settings::default();
+    [("engine", "synth"), ("wave", "sine")]
+        .into_iter()
+        .for_each(|(id, text)| settings.set(id, text).unwrap());
+    for open in [plugin::host_clap, plugin::host_vst3] {
+        let mut hosted = open(&Patch::new(&settings).save());
+        let mut hz = |exclusive: &'static [u8], messages: &[(usize, Message)]| {
+            hosted.exclusive.set(exclusive);
+            let [mut left, mut right] = [0, 1].map(|_| vec![0.0; 10_000]);
+            for (index, sides) in left.chunks_mut(1_000).zip(right.chunks_mut(1_000)).enumerate() {
+                (hosted.play)(sides.into(), if index == 0 { messages } else { &[] });
+            }
+            crate::test_signals::pitch_hz(&left[5_000..], RATE).round()
+        };
+        assert_eq!(hz(b"", &[(0, [0x90, 69, 100])]), 440.0);
+        assert_eq!(hz(b"\xf0\x7f\x7f\x08\x02\0\x01\x45\x44\x20\0\xf7", &[]), 421.0);
+        assert_eq!(hz(b"", &[(0, [0x80, 69, 0]), (9, [0x90, 69, 100])]), 421.0);
+    }
+}

@@ -209,7 +209,7 @@ impl SentNotes {
             }
             Event::Controller { .. } | Event::Bend { .. } => _ = send(event),
             // The processor sends no expression.
-            Event::Pressure { .. } | Event::Expression { .. } => {}
+            Event::Pressure { .. } | Event::Expression { .. } | Event::Retune { .. } => {}
         }
     }
 

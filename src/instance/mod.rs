@@ -3,6 +3,7 @@
 
 mod control;
 pub mod midi;
+pub mod mts;
 mod patch;
 mod state;
 #[cfg(test)]

@@ -28,6 +28,9 @@ pub enum Event {
     /// One note's own expression moves, until its key is struck again. `None` stands for every
     /// channel or every key that is held.
     Expression { channel: Option<u8>, key: Option<u8>, kind: Expression, value: f32 },
+    /// A key, or its pitch class, lies so far from where the tuning puts it, on the channels whose bits are set.
+    #[doc(hidden)]
+    Retune { channels: u16, key: u8, in_every_octave: bool, semitones: f32 },
 }
 
 impl Event {
@@ -49,6 +52,7 @@ impl Event {
             Self::Bend { amount: value, .. }
             | Self::Pressure { amount: value, .. }
             | Self::Expression { value, .. }
+            | Self::Retune { semitones: value, .. }
                 if value.is_nan() =>
             {
                 return None;
@@ -60,6 +64,7 @@ impl Event {
                 let event = Self::Expression { channel, key, kind, value: kind.clamp(value) };
                 (channel.unwrap_or(0), key.unwrap_or(0), event)
             }
+            Self::Retune { key, .. } => (0, key, self),
             Self::Bend { channel, amount } => {
                 (channel, 0, Self::Bend { channel, amount: amount.clamp(-1.0, 1.0) })
             }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{KeySet, PitchClass};
+use super::{KeySet, PitchClass, Tonality};
 use crate::choice::Choice;
 
 /// The bits of these semitones above a root.
@@ -76,13 +76,8 @@ pub(super) const MAJOR_ROOTS: [&str; 12] =
     ["C", "Db", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B"];
 pub(super) const MINOR_ROOTS: [&str; 12] =
     ["C", "C#", "D", "Eb", "E", "F", "F#", "G", "G#", "A", "Bb", "B"];
-/// How many letters above the root lies the chord's note at each number of semitones.
-const LETTER_STEPS: [usize; 12] = [0, 1, 1, 2, 2, 3, 4, 4, 4, 5, 6, 6];
-/// The letters, with the semitones from C to each.
-const LETTERS: [(char, usize); 7] =
-    [('C', 0), ('D', 2), ('E', 4), ('F', 5), ('G', 7), ('A', 9), ('B', 11)];
 
-/// A named chord. It shows as on a chart: `Am7`, `Bbsus4`, `D/F#`.
+/// A named chord. It shows as on a chart without a key: `Am7`, `Bbsus4`, `D/F#`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Chord {
     root: PitchClass,
@@ -145,17 +140,13 @@ impl Chord {
         self.root
     }
 
-    /// The bass as a note of this chord: `G#` under E, but `Ab` under Fm.
-    fn bass_name(self, root_name: &str) -> String {
-        let semitones = (self.bass.index() + 12 - self.root.index()) % 12;
-        let root_letter = LETTERS.iter().position(|&(letter, _)| root_name.starts_with(letter));
-        let (letter, natural) = LETTERS[(root_letter.unwrap_or(0) + LETTER_STEPS[semitones]) % 7];
-        let plain = MAJOR_ROOTS[self.bass.index()];
-        match (self.bass.index() + 12 - natural) % 12 {
-            1 if plain.len() > 1 => format!("{letter}#"),
-            11 if plain.len() > 1 => format!("{letter}b"),
-            _ => plain.to_owned(),
-        }
+    /// What follows the root in its name.
+    pub(super) fn suffix(self) -> &'static str {
+        SHAPES[usize::from(self.shape)].0
+    }
+
+    pub(super) fn is_minor(self) -> bool {
+        SHAPES[usize::from(self.shape)].1 & shape(&[3, 4]) == shape(&[3])
     }
 }
 
@@ -196,14 +187,7 @@ impl FromStr for Chord {
 
 impl fmt::Display for Chord {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let (suffix, notes) = SHAPES[usize::from(self.shape)];
-        let minor = notes & shape(&[3, 4]) == shape(&[3]);
-        let root = if minor { MINOR_ROOTS } else { MAJOR_ROOTS }[self.root.index()];
-        if self.bass == self.root {
-            formatter.pad(&format!("{root}{suffix}"))
-        } else {
-            formatter.pad(&format!("{root}{suffix}/{}", self.bass_name(root)))
-        }
+        formatter.pad(&Tonality::default().spell_chord(*self))
     }
 }
 

@@ -7,6 +7,7 @@ mod key_set;
 mod names;
 pub mod part_writing;
 mod scale;
+mod spelling;
 mod tuning;
 mod voice_type;
 

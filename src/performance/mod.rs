@@ -1,6 +1,7 @@
 //! A Standard MIDI File as one performance, timed in seconds.
 
 mod overlaps;
+mod ports;
 #[cfg(test)]
 mod tests;
 mod tracks;
@@ -11,6 +12,7 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 
 use crate::files::{self, cannot_read};
+use crate::instance::midi;
 use crate::midi::{Event, Transport};
 use crate::recording::Recording;
 use tracks::{Division, Message, Track, Tracks};
@@ -93,8 +95,9 @@ impl Performance {
     }
 
     fn parse(file: &[u8], selection: &Selection) -> Result<Self> {
-        let Tracks { division, are_in_sequence, mut tracks, warnings } = Tracks::parse(file)?;
+        let Tracks { division, are_in_sequence, mut tracks, mut warnings } = Tracks::parse(file)?;
         selection.apply(&mut tracks, are_in_sequence)?;
+        warnings.extend(ports::keep_apart(&mut tracks));
         let mut performance = Self { warnings, ..Self::default() };
         let together = if are_in_sequence { 1 } else { tracks.len().max(1) };
         tracks.chunks(together).for_each(|tracks| performance.append(tracks, division));
@@ -123,7 +126,11 @@ impl Performance {
         for &(tick, message) in messages.into_iter().take_while(|(tick, _)| *tick <= end_tick) {
             let seconds = time(tick, anchor, beat_seconds);
             let cue = match message {
-                Message::Channel(_, event) => Cue::Event(event),
+                Message::Channel { bytes, .. } => match midi::decode(bytes) {
+                    Some(event) => Cue::Event(event),
+                    None => continue,
+                },
+                Message::Exclusive(event) => Cue::Event(event),
                 Message::Tempo { beat_seconds: new } => {
                     (anchor, beat_seconds) = ((tick, seconds), new);
                     tempo(new)
@@ -181,7 +188,7 @@ pub fn check_length(seconds: f64) -> Result<()> {
 }
 
 impl Selection {
-    /// Empties the tracks of all that is not chosen. Tempo changes stay where the tracks share them.
+    /// Empties the tracks of all that is not chosen. Tempos and tunings stay where the tracks share them.
     fn apply(&self, tracks: &mut [Track], are_in_sequence: bool) -> Result<()> {
         if let Some(missing) = self.tracks.iter().find(|n| !(1..=tracks.len()).contains(n)) {
             let list: Vec<_> = (1..).zip(&*tracks).map(describe).collect();
@@ -190,10 +197,11 @@ impl Selection {
         for (number, track) in (1..).zip(tracks) {
             let is_chosen = self.tracks.is_empty() || self.tracks.contains(&number);
             track.messages.retain(|(_, message)| match message {
-                Message::Tempo { .. } => is_chosen || !are_in_sequence,
-                Message::Channel(channel, _) => {
+                Message::Tempo { .. } | Message::Exclusive(_) => is_chosen || !are_in_sequence,
+                Message::Channel { bytes: [status, ..], .. } => {
                     is_chosen
-                        && (self.channels.is_empty() || self.channels.contains(&(channel + 1)))
+                        && (self.channels.is_empty()
+                            || self.channels.contains(&((status & 0x0F) + 1)))
                 }
             });
             if !is_chosen {
@@ -205,7 +213,9 @@ impl Selection {
 }
 
 fn describe((number, track): (usize, &Track)) -> String {
-    let is_note = |(_, message): &&_| matches!(message, Message::Channel(_, Event::NoteOn { .. }));
+    let is_note = |(_, message): &&_| {
+        matches!(message, Message::Channel { bytes: [0x90..0xA0, _, 1..=127], .. })
+    };
     let notes = track.messages.iter().filter(is_note).count();
     format!("{} ({notes} notes)", format!("{number} {}", track.name).trim())
 }

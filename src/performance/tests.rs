@@ -192,8 +192,12 @@ fn an_exported_take_plays_its_mpe_and_its_controllers_again() {
         (1.0, Event::Pressure { channel: 1, amount: 1.0 }),
         (1.5, Event::NoteOff { channel: Some(1), key: Some(60) }),
     ];
-    let exported =
-        whole(&Recording::from_events(played, 120.0).unwrap().to_midi(Default::default())).unwrap();
+    let exported = whole(
+        &Recording::from_events(played, 120.0)
+            .unwrap()
+            .to_midi(Default::default(), Default::default()),
+    )
+    .unwrap();
     let range = [(101, 0), (100, 0), (6, 12), (38, 0), (101, 127), (100, 127), (7, 64)];
     let pressed = Event::Expression {
         channel: Some(1),
@@ -213,4 +217,42 @@ fn an_exported_take_plays_its_mpe_and_its_controllers_again() {
 fn channel_pressure_is_read() {
     let performance = whole(&file(0, BEATS, &[[&[0, 0xD3, 127], END].concat()])).unwrap();
     assert_eq!(performance.cues[1].1, Cue::Event(Event::Pressure { channel: 3, amount: 1.0 }));
+}
+
+#[test]
+fn a_value_over_127_is_taken_as_127_and_warned_of() {
+    let performance =
+        whole(&file(0, BEATS, &[[&b"\0\xb0\x07\xff"[..], &note(0, 60)].concat()])).unwrap();
+    assert!(
+        performance
+            .cues
+            .contains(&(0.0, Cue::Event(Event::Controller { channel: 0, number: 7, value: 127 })))
+    );
+    assert!(starts(&performance) == [(0.5, 60)] && performance.warnings[0].contains("over 127"));
+}
+
+#[test]
+fn tracks_whose_lengths_are_too_long_or_too_short_are_all_played() {
+    for error in [-5_i8, -1, 1, 3, 8, 40] {
+        let mut file = file(1, BEATS, &[note(0, 60), note(1, 64), note(2, 67)]);
+        [21, 41, 61]
+            .into_iter()
+            .for_each(|place| file[place] = file[place].wrapping_add_signed(error));
+        assert_eq!(starts(&whole(&file).unwrap()), [(0.5, 60), (0.5, 64), (0.5, 67)], "{error}");
+    }
+}
+
+#[test]
+fn a_channel_that_is_used_again_on_another_port_is_moved_to_a_free_one() {
+    let on_port =
+        |port: u8, channel| [&[0, 0xFF, 0x21, 1, port][..], &note(channel, 60 + port)].concat();
+    let performance =
+        whole(&file(1, BEATS, &[on_port(0, 0), on_port(0, 1), on_port(1, 0)])).unwrap();
+    let channels = performance.cues.iter().filter_map(|(_, cue)| match cue {
+        Cue::Event(Event::NoteOn { channel, key, .. }) => Some((*channel, *key)),
+        _ => None,
+    });
+    assert_eq!(Vec::from_iter(channels), [(0, 60), (1, 60), (2, 61)]);
+    let crowded = Vec::from_iter((0..17).map(|track| on_port(track / 16, track % 16)));
+    assert!(whole(&file(1, BEATS, &crowded)).unwrap().warnings[0].contains("ports"));
 }

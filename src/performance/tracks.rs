@@ -2,14 +2,13 @@
 //!
 //! `midly` decodes the events, but left to itself it ends a track in silence at the first that it
 //! cannot read, and also where running status goes on across a meta or system-exclusive event.
-//! A meta event that it cannot read, such as an SMPTE offset out of range, harms no note.
+//! A meta event that it cannot read, such as an SMPTE offset out of range, harms no note. Like players,
+//! this reader takes a data byte over 127 for 127, and finds the tracks of a file that has their lengths wrong.
 
 use anyhow::{Context, Result, bail, ensure};
-use midly::live::LiveEvent;
-use midly::num::u4;
-use midly::{EventIter, MetaMessage, MidiMessage, TrackEventKind};
+use midly::{EventIter, MetaMessage, TrackEventKind};
 
-use crate::instance::midi;
+use crate::instance::{midi, mts};
 use crate::midi::Event;
 
 /// What a tick is.
@@ -22,8 +21,15 @@ pub enum Division {
 /// An event that matters to Descant.
 #[derive(Clone, Copy)]
 pub enum Message {
-    Channel(u8, Event),
-    Tempo { beat_seconds: f64 },
+    Channel {
+        port: u8,
+        bytes: midi::Message,
+    },
+    /// What a system-exclusive message does.
+    Exclusive(Event),
+    Tempo {
+        beat_seconds: f64,
+    },
 }
 
 #[derive(Default)]
@@ -32,6 +38,9 @@ pub struct Track {
     pub messages: Vec<(u64, Message)>,
     pub end_tick: u64,
     has_end_mark: bool,
+    port: u8,
+    /// How many of its data bytes were over 127.
+    wrong_bytes: usize,
 }
 
 /// A whole file.
@@ -45,8 +54,8 @@ pub struct Tracks {
 
 impl Tracks {
     pub fn parse(file: &[u8]) -> Result<Self> {
-        let mut chunks = chunks(unwrap_riff(file), u32::from_be_bytes, 1);
-        let Some((b"MThd", header)) = chunks.next() else {
+        let file = unwrap_riff(file);
+        let Some((b"MThd", header)) = chunks(file, u32::from_be_bytes, 1).next() else {
             bail!("it is not a Standard MIDI File, which begins with `MThd`");
         };
         let &[format, count, division, ..] = header.as_chunks::<2>().0 else {
@@ -58,12 +67,16 @@ impl Tracks {
             parse_division(division).context("its header gives no valid unit of time")?;
 
         let (mut tracks, mut warnings) = (Vec::new(), Vec::new());
-        for (number, (_, events)) in (1..).zip(chunks.filter(|(id, _)| *id == b"MTrk")) {
+        for (number, events) in (1..).zip(track_chunks(&file[8 + header.len()..])) {
             let track = Track::parse(events).with_context(|| format!("track {number}"))?;
             if !track.has_end_mark && warnings.is_empty() {
                 warnings.push(format!("track {number} has no end mark, and may be cut short"));
             }
             tracks.push(track);
+        }
+        let wrong_bytes: usize = tracks.iter().map(|track| track.wrong_bytes).sum();
+        if wrong_bytes > 0 {
+            warnings.push(format!("values over 127, taken as 127: {wrong_bytes}"));
         }
         if tracks.len() < count {
             ensure!(!tracks.is_empty(), "it is cut short before its first track");
@@ -100,6 +113,27 @@ fn chunks(
     })
 }
 
+/// The contents of each track. One that no chunk follows where it claims to end lasts until the next track.
+fn track_chunks(mut rest: &[u8]) -> impl Iterator<Item = &[u8]> {
+    const TRACK: &[u8; 4] = b"MTrk";
+    std::iter::from_fn(move || {
+        loop {
+            let (id, claimed) = chunks(rest, u32::from_be_bytes, 1).next()?;
+            let (contents, ends_track) =
+                (&rest[8..], |bytes: &[u8]| bytes.ends_with(&[0xFF, 0x2F, 0]));
+            let is_right = contents[claimed.len()..].starts_with(TRACK)
+                || (id == TRACK && ends_track(claimed) && claimed.len() < contents.len());
+            let next_track =
+                || contents.windows(4).position(|bytes| bytes == TRACK).unwrap_or(contents.len());
+            let own;
+            (own, rest) = contents.split_at(if is_right { claimed.len() } else { next_track() });
+            if id == TRACK {
+                return Some(own);
+            }
+        }
+    })
+}
+
 /// The MIDI file inside a RIFF (`.rmi`) file, or else the file itself.
 fn unwrap_riff(file: &[u8]) -> &[u8] {
     let inside = file.strip_prefix(b"RIFF").and_then(|rest| rest.get(4..)?.strip_prefix(b"RMID"));
@@ -120,11 +154,36 @@ fn skip_meta_event(bytes: &[u8]) -> Option<(u64, &[u8])> {
     Some((ticks, contents.get(len as usize..)?))
 }
 
+/// If a channel message comes first, whatever its data: the ticks before it, its bytes, and what follows it.
+fn channel_message(
+    bytes: &[u8],
+    running_status: Option<u8>,
+) -> Option<(u64, midi::Message, &[u8])> {
+    let (ticks, rest) = variable_length_number(bytes)?;
+    let (status, rest) = match *rest.first()? {
+        status @ 0x80.. => (status, &rest[1..]),
+        _ => (running_status?, rest),
+    };
+    let (data, rest) = rest.split_at_checked(if (0xC0..0xE0).contains(&status) { 1 } else { 2 })?;
+    (status < 0xF0).then(|| (ticks, [status, data[0], data.get(1).copied().unwrap_or(0)], rest))
+}
+
 impl Track {
     fn parse(bytes: &[u8]) -> Result<Self> {
         let (mut track, mut events) = (Self::default(), EventIter::new(bytes));
         while !events.unread().is_empty() && !track.has_end_mark {
             let (offset, status) = (bytes.len() - events.unread().len(), events.running_status());
+            if let Some((ticks, [status, data @ ..], rest)) =
+                channel_message(events.unread(), status)
+            {
+                track.end_tick += ticks;
+                track.wrong_bytes += data.iter().filter(|&&byte| byte > 127).count();
+                let bytes = [status, data[0].min(127), data[1].min(127)];
+                track.messages.push((track.end_tick, Message::Channel { port: track.port, bytes }));
+                events = EventIter::new(rest);
+                *events.running_status_mut() = Some(status);
+                continue;
+            }
             let Some(Ok(event)) = events.next() else {
                 let (ticks, rest) = skip_meta_event(&bytes[offset..])
                     .with_context(|| format!("it is damaged or cut short at byte {offset}"))?;
@@ -136,8 +195,16 @@ impl Track {
             *events.running_status_mut() = events.running_status().or(status);
             track.end_tick += u64::from(event.delta.as_int());
             let message = match event.kind {
-                TrackEventKind::Midi { channel, message } => to_event(channel, message)
-                    .map(|event| Message::Channel(channel.as_int(), event)),
+                TrackEventKind::SysEx(message) => {
+                    mts::decode(message, &mut |event| {
+                        track.messages.push((track.end_tick, Message::Exclusive(event)))
+                    });
+                    None
+                }
+                TrackEventKind::Meta(MetaMessage::MidiPort(port)) => {
+                    track.port = port.as_int();
+                    None
+                }
                 TrackEventKind::Meta(MetaMessage::Tempo(microseconds)) => {
                     ensure!(microseconds > 0, "the tempo at byte {offset} has beats of no length");
                     Some(Message::Tempo { beat_seconds: f64::from(microseconds.as_int()) / 1e6 })
@@ -155,10 +222,4 @@ impl Track {
         }
         Ok(track)
     }
-}
-
-fn to_event(channel: u4, message: MidiMessage) -> Option<Event> {
-    let mut bytes = [0; 3];
-    LiveEvent::Midi { channel, message }.write_std(&mut bytes[..]).ok()?;
-    midi::decode(bytes)
 }

@@ -6,33 +6,45 @@ use midly::{Format, Header, MetaMessage, MidiMessage, Smf, Timing, TrackEvent, T
 use super::midi_controls::{MidiControls, seven_bits};
 use super::{Action, OpenNotes, Recording};
 use crate::midi::{CHANNELS, Change, Expression, Scope};
-use crate::music::KeySet;
+use crate::music::{KeySet, Tonality};
 use crate::voices::{PARTS, PartsFrom};
 
 const TICKS_PER_BEAT: u16 = 960;
 /// The release velocity of a keyboard that measures none.
 const PLAIN_RELEASE: u8 = 64;
 
+/// What a file says of the music beside its notes.
+#[derive(Clone, Copy)]
+pub enum Mark {
+    Tempo { bpm: f32 },
+    Key(Tonality),
+}
+
 impl Recording {
-    /// A format 1 file at the recording's tempo, with a track for each part that has notes. The notes
-    /// have their places in the song.
-    pub fn to_midi(&self, parts_from: PartsFrom) -> Vec<u8> {
-        self.without_slips(parts_from).to_midi_with_tempos(parts_from, &[(0.0, self.tempo_bpm)])
+    /// A format 1 file at the recording's tempo and in a `key`, with a track for each part that has notes.
+    /// The notes have their places in the song.
+    pub fn to_midi(&self, parts_from: PartsFrom, key: Tonality) -> Vec<u8> {
+        let marks = [(0.0, Mark::Tempo { bpm: self.tempo_bpm }), (0.0, Mark::Key(key))];
+        self.without_slips(parts_from).to_midi_with(parts_from, &marks)
     }
 
-    /// The same with other `tempos` written over its beats, each with the quarter note at which it begins.
-    pub fn to_midi_with_tempos(&self, parts_from: PartsFrom, tempos: &[(f64, f32)]) -> Vec<u8> {
+    /// The same with other `marks` written over its beats, in order, each with the quarter note at which it begins.
+    pub fn to_midi_with(&self, parts_from: PartsFrom, marks: &[(f64, Mark)]) -> Vec<u8> {
         let beat =
             |bpm: f32| ((60e6 / f64::from(bpm)).round() as u32).clamp(1, u24::max_value().as_int());
         let (beat_microseconds, mut last_tick) = (beat(self.tempo_bpm), 0);
-        let tempo = |&(quarters, bpm): &(f64, f32)| {
+        let event = |&(quarters, mark): &(f64, Mark)| {
             let tick = ((quarters * f64::from(TICKS_PER_BEAT)).round() as u32).max(last_tick);
             let delta =
                 (tick - std::mem::replace(&mut last_tick, tick)).min(u28::max_value().as_int());
-            TrackEvent { delta: delta.into(), ..at_once(MetaMessage::Tempo(beat(bpm).into())) }
+            let message = match mark {
+                Mark::Tempo { bpm } => MetaMessage::Tempo(beat(bpm).into()),
+                Mark::Key(key) => MetaMessage::KeySignature(key.signature().0, key.signature().1),
+            };
+            TrackEvent { delta: delta.into(), ..at_once(message) }
         };
         let names: [String; PARTS] = std::array::from_fn(|part| format!("Part {}", part + 1));
-        let mut tracks = vec![Vec::from_iter(tempos.iter().map(tempo))];
+        let mut tracks = vec![Vec::from_iter(marks.iter().map(event))];
         tracks[0].push(at_once(MetaMessage::EndOfTrack));
         for (part, name) in self.split(parts_from).iter().zip(&names) {
             tracks.extend((!part.is_empty()).then(|| part.track(name, beat_microseconds)));
@@ -131,6 +143,7 @@ mod tests {
 
     use super::*;
     use crate::midi::Event;
+    use crate::music::{PitchClass, Scale};
 
     #[test]
     fn notes_fall_on_their_beats_and_each_has_its_note_off() {
@@ -142,7 +155,9 @@ mod tests {
             (1.2, strike),
             (2.4, Event::Bend { channel: 2, amount: 0.5 }),
         ];
-        let bytes = Recording::from_events(played, 100.0).unwrap().to_midi(PartsFrom::Pitch);
+        let bytes = Recording::from_events(played, 100.0)
+            .unwrap()
+            .to_midi(PartsFrom::Pitch, Tonality::new(PitchClass::G, Scale::Minor));
         let file = Smf::parse(&bytes).unwrap();
         let midi = |message| TrackEventKind::Midi { channel: 2.into(), message };
         let on = midi(MidiMessage::NoteOn { key: 60.into(), vel: 100.into() });
@@ -161,11 +176,14 @@ mod tests {
         assert_eq!(found, expected);
         assert_eq!(file.tracks.len(), 2);
         assert_eq!(file.tracks[0][0], at_once(MetaMessage::Tempo(600_000.into())));
+        assert_eq!(file.tracks[0][1], at_once(MetaMessage::KeySignature(-2, true)));
     }
 
     /// Each part's track in words: `2:+60` is a note-on on channel 2, and `2:~` a bend.
     fn tracks(played: &[(f64, Event)], from: PartsFrom) -> Vec<String> {
-        let bytes = Recording::from_events(played.to_vec(), 120.0).unwrap().to_midi(from);
+        let bytes = Recording::from_events(played.to_vec(), 120.0)
+            .unwrap()
+            .to_midi(from, Tonality::default());
         let word = |event: &TrackEvent| match event.kind {
             TrackEventKind::Meta(MetaMessage::TrackName(name)) => {
                 String::from_utf8(name.into()).ok()

@@ -13,6 +13,7 @@ mod tape;
 use std::fmt;
 
 pub use deck::{Deck, RecorderState, RecorderStatus};
+pub use midi_file::Mark;
 pub use notes::RecordedNote;
 pub use tape::Tape;
 

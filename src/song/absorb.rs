@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::beats::tempos_of;
-use super::capture::Take;
+use super::capture::{Frames, Take};
 use super::curve::{Curve, FRAME};
 use super::timeline::{Ms, Span, Timed, Timeline};
-use super::transcribe::transcribe;
+use super::transcribe::{Purpose, transcribe};
 use super::{LEAD, Note, Song, Task};
 use crate::analysis::key::{Clue, PlayedNotes, SungNote, TakeKeys};
 use crate::music::{KeySet, Tonality, VoiceType, key_to_hz};
@@ -32,8 +32,28 @@ pub struct Brief {
 }
 
 impl Song {
+    /// The song with all the captured `frames` in it.
+    pub fn with_frames(&self, frames: &Frames, brief: &Brief, progress: &dyn Fn(f32)) -> Self {
+        self.absorbing(frames.take(), brief, progress)
+    }
+
+    /// What a user should be told if a capture has made this of the song `before`, and lost edits.
+    pub fn lost_edits(&self, before: &Self) -> Option<String> {
+        let edits = |song: &Self| song.notes().filter(|it| it.note.is_edited).count();
+        let lost = edits(before).saturating_sub(edits(self));
+        (lost > 0).then(|| {
+            format!(
+                "edited notes that were dropped, since the melody under them has changed: {lost}"
+            )
+        })
+    }
+
     /// The song with a take in the place of what it had there. `progress` is told the share that is done.
-    pub(super) fn absorbing(&self, take: Take, brief: &Brief, progress: &dyn Fn(f32)) -> Self {
+    pub(super) fn absorbing(&self, mut take: Take, brief: &Brief, progress: &dyn Fn(f32)) -> Self {
+        // A stretch with no singing at all, where there was some, is a track that was muted.
+        take.stretches.retain(|new| {
+            new.frames.iter().any(Option::is_some) || self.curve.sung(new.span()).next().is_none()
+        });
         let spans: Vec<_> = take.stretches.iter().map(|stretch| stretch.span()).collect();
         if spans.is_empty() {
             return self.clone();
@@ -81,7 +101,7 @@ impl Song {
 
     /// Finds the lead's notes again during the `spans`, and gives those widened to whole notes.
     pub(super) fn find_lead(&mut self, spans: &[Span]) -> Vec<Span> {
-        let found = transcribe(&self.curve, self.tuning_semitones(), &self.keys);
+        let found = transcribe(&self.curve, self.tuning_semitones(), &self.keys, Purpose::Harmony);
         let whole = |&span: &Span| {
             let notes = [self.lead(), &found].into_iter().flat_map(|notes| notes.during(span));
             notes.fold(span, |whole, note| whole.with(note.span))
@@ -156,7 +176,10 @@ impl Song {
             Some((note.span.start, Clue::Sung(SungNote { pitch, seconds })))
         };
         let mut clues: Vec<_> =
-            transcribe(&self.curve, tuning, &Timeline::default()).iter().filter_map(sung).collect();
+            transcribe(&self.curve, tuning, &Timeline::default(), Purpose::Harmony)
+                .iter()
+                .filter_map(sung)
+                .collect();
         let mut accompaniment = PlayedNotes::default();
         for &(time, keys) in played {
             let start = time - (1e3 * PlayedNotes::SEGMENT_SECONDS) as Ms;

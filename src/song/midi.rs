@@ -4,7 +4,7 @@ use super::timeline::{Ms, Span};
 use super::{Line, Note, SHORTEST_NOTE, Song, Task};
 use crate::midi;
 use crate::music::Vowel;
-use crate::recording::{RecordedNote, Recording};
+use crate::recording::{Mark, RecordedNote, Recording};
 use crate::voices::{PARTS, PartsFrom};
 
 impl Song {
@@ -24,12 +24,14 @@ impl Song {
                     it.line,
                 )
             });
-        let tempos = self.tempos.iter().map(|tempo| {
-            (tempo.value.quarters_at(tempo.span.start).max(0.0), tempo.value.bpm as f32)
-        });
-        empty
-            .with_notes(notes.collect())
-            .to_midi_with_tempos(PartsFrom::Channel, &Vec::from_iter(tempos))
+        let tempos =
+            self.tempos.iter().map(|it| (it.span.start, Mark::Tempo { bpm: it.value.bpm as f32 }));
+        let mut marks: Vec<_> =
+            tempos.chain(self.keys.iter().map(|it| (it.span.start, Mark::Key(it.value)))).collect();
+        marks.sort_by_key(|mark| mark.0);
+        let marks =
+            marks.into_iter().map(|(time, mark)| (self.tempos.quarters_at(time).max(0.0), mark));
+        empty.with_notes(notes.collect()).to_midi_with(PartsFrom::Channel, &Vec::from_iter(marks))
     }
 
     /// Puts the notes of a `recording` in the place of all the parts', to stay. Its first four channels are

@@ -28,11 +28,12 @@ use std::sync::Arc;
 pub use absorb::Brief;
 pub use beats::Tempo;
 pub use capture::{Capturer, HINDSIGHT_SECONDS};
-pub use curve::{Curve, FRAME, Sung};
+pub use curve::{Curve, FRAME, Stretch, Sung};
 pub use edit::{Edit, Placed};
 pub use player::{LeadCue, Player, SongCue};
 pub use shared::SharedSong;
 pub use timeline::{Ms, Span, Timed, Timeline, ms_of, seconds_of};
+pub use transcribe::{Purpose, transcribe};
 
 use crate::choice::Choice;
 use crate::midi::Transport;

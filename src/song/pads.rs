@@ -13,6 +13,8 @@ use crate::voices::PARTS;
 /// The top part lies this far above the middle of the melody, and each other so much below the last.
 const TOP_SEMITONES: f32 = 2.0;
 const SPACING_SEMITONES: f32 = 4.5;
+/// Fewer than three make no chord around the melody, so they keep below it.
+const FEW_TOP_SEMITONES: f32 = -6.0;
 /// The keys that each part considers, and the combinations that are kept for each chord.
 const CANDIDATES: usize = 4;
 const OPTIONS: usize = 24;
@@ -78,9 +80,10 @@ fn holders(song: &Song, section: &Timed<[Task; PARTS]>) -> Vec<Holder> {
         .unwrap_or(song.lead());
     let mut melody: Vec<_> = notes.iter().map(|note| note.value.key).collect();
     melody.sort_unstable();
-    let mut place = f32::from(melody.get(melody.len() / 2).copied().unwrap_or(60))
-        + TOP_SEMITONES
-        + SPACING_SEMITONES;
+    let count = section.value.iter().filter(|task| matches!(task, Task::Hold(_))).count();
+    let top = if count < 3 { FEW_TOP_SEMITONES } else { TOP_SEMITONES };
+    let mut place =
+        f32::from(melody.get(melody.len() / 2).copied().unwrap_or(60)) + top + SPACING_SEMITONES;
     let holder = |part: usize| {
         let (Task::Hold(vowel), range) = (section.value[part], song.voices[part].range()) else {
             return None;

@@ -89,7 +89,7 @@ impl SharedSong {
     /// The song with all that has been captured so far. `progress` is told the share that is done.
     pub fn with_capture(&self, brief: &Brief, progress: &dyn Fn(f32)) -> Arc<Song> {
         match self.before_capture().filter(|_| self.frames.written() > 0) {
-            Some(before) => Arc::new(before.absorbing(self.frames.take(), brief, progress)),
+            Some(before) => Arc::new(before.with_frames(&self.frames, brief, progress)),
             None => self.song(),
         }
     }

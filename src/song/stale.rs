@@ -9,8 +9,10 @@ const AGREEING_SEMITONES: f32 = 0.45;
 const NEAR: Ms = 35;
 /// The take is stale once it has disagreed for this much longer than it has agreed.
 const STALE_SECONDS: f32 = 0.12;
-/// Doubt grows no further than this, which is how long it must then agree to be trusted again.
+/// Doubt grows no further than this. Agreement then counts for only this share, since a take that has moved
+/// still agrees on its long notes.
 const MOST_SECONDS: f32 = 0.8;
+const FORGIVING_SHARE: f32 = 0.3;
 /// Singing where the curve has none counts for this share, since a tracker is unsure at a note's edges.
 const UNEXPECTED_SHARE: f32 = 0.6;
 
@@ -46,6 +48,7 @@ impl Doubt {
             (false, _) => 0.0,
             (true, false) => UNEXPECTED_SHARE,
             _ if lowest > AGREEING_SEMITONES || highest < -AGREEING_SEMITONES => 1.0,
+            _ if self.is_stale => -FORGIVING_SHARE,
             _ => -1.0,
         };
         self.seconds = (self.seconds + weight * seconds).clamp(0.0, MOST_SECONDS);

@@ -12,8 +12,23 @@ use crate::analysis::note_tracker::WIDEST_VIBRATO_SEMITONES;
 use crate::analysis::viterbi::cheapest_states;
 use crate::music::Tonality;
 
-/// Costs are in semitones, and add up frame by frame.
-const CHANGE_PRICE: f32 = 3.0;
+/// What the notes are for. Costs are in semitones, and add up frame by frame.
+#[derive(Clone, Copy)]
+pub enum Purpose {
+    /// A part takes the lead's ornaments with its curve, so a wrong note does more harm than a missed one.
+    Harmony,
+    Notation,
+}
+
+impl Purpose {
+    fn change_price(self) -> f32 {
+        match self {
+            Self::Harmony => 3.0,
+            Self::Notation => 2.0,
+        }
+    }
+}
+
 /// The time constant, in frames, with which a gap in the pitch makes a change free.
 const GAP_FRAMES: f32 = 3.0;
 /// No key costs more than one this far away, so that a wide leap takes as long to believe as a step.
@@ -35,6 +50,11 @@ const SWING: std::ops::RangeInclusive<Ms> = 50..=140;
 const FEWEST_SWINGS: usize = 3;
 /// Neighbouring swings of vibrato differ in width by less than this ratio.
 const UNEVEN_SWINGS: f32 = 1.8;
+
+/// A trill rests on its two notes, within the first share of their distance, for the second share of its time.
+/// A sine would for half of it.
+const RESTING_SHARE: f32 = 0.15;
+const TRILL_SHARE: f32 = 0.68;
 
 /// A gap this long ends a note, and anything briefer than the second is none.
 const REST: Ms = 30;
@@ -64,6 +84,7 @@ pub fn transcribe(
     curve: &Curve,
     tuning_semitones: f32,
     keys: &Timeline<Tonality>,
+    purpose: Purpose,
 ) -> Timeline<Note> {
     let point = |(time, sung): (Ms, super::Sung)| Point {
         time,
@@ -76,9 +97,9 @@ pub fn transcribe(
         take_out_vibrato(line);
         weigh_by_steadiness(line);
     }
-    let first_path = cheapest_keys(&points, keys);
+    let first_path = cheapest_keys(&points, keys, purpose);
     allow_for_habit(&mut points, &first_path);
-    let path: Vec<_> = cheapest_keys(&points, keys).into_iter().zip(points).collect();
+    let path: Vec<_> = cheapest_keys(&points, keys, purpose).into_iter().zip(points).collect();
 
     let mut notes = Timeline::default();
     for slur in path.chunk_by(|(_, last), (_, next)| next.time - last.time <= REST) {
@@ -113,6 +134,13 @@ fn take_out_vibrato(line: &mut [Point]) {
     let crests: Vec<_> = crests(line).into_iter().map(|place| (place, line[place])).collect();
     let swings: Vec<_> = crests.windows(2).collect();
     let width = |swing: &[(usize, Point)]| (swing[1].1.pitch - swing[0].1.pitch).abs();
+    let resting_frames = |swing: &[(usize, Point)]| {
+        let ends = [swing[0].1.pitch, swing[1].1.pitch];
+        let rests = |point: &&Point| {
+            ends.iter().any(|end| (point.pitch - end).abs() < RESTING_SHARE * width(swing))
+        };
+        (line[swing[0].0..swing[1].0].iter().filter(rests).count(), swing[1].0 - swing[0].0)
+    };
     let is_swing = |swing: &[(usize, Point)]| {
         SWING.contains(&(swing[1].1.time - swing[0].1.time))
             && width(swing) < WIDEST_VIBRATO_SEMITONES
@@ -122,11 +150,20 @@ fn take_out_vibrato(line: &mut [Point]) {
             && is_swing(b)
             && width(a).max(width(b)) < UNEVEN_SWINGS * width(a).min(width(b))
     };
-    for vibrato in swings.chunk_by(are_alike).filter(|swings| swings.len() >= FEWEST_SWINGS) {
-        for swing in vibrato {
-            let middle = 0.5 * (swing[0].1.pitch + swing[1].1.pitch);
-            line[swing[0].0..=swing[1].0].iter_mut().for_each(|point| point.pitch = middle);
-        }
+    let is_trill = |swings: &[&[(usize, Point)]]| {
+        let (resting, all) = swings
+            .iter()
+            .map(|swing| resting_frames(swing))
+            .fold((0, 0), |a, b| (a.0 + b.0, a.1 + b.1));
+        resting as f32 > TRILL_SHARE * all as f32
+            && swings.iter().all(|swing| width(swing) > NARROWEST_STEP_SEMITONES)
+    };
+    let vibratos = swings
+        .chunk_by(are_alike)
+        .filter(|swings| swings.len() >= FEWEST_SWINGS && !is_trill(swings));
+    for swing in Vec::from_iter(vibratos.flatten()) {
+        let middle = 0.5 * (swing[0].1.pitch + swing[1].1.pitch);
+        line[swing[0].0..=swing[1].0].iter_mut().for_each(|point| point.pitch = middle);
     }
 }
 
@@ -154,7 +191,7 @@ fn weigh_by_steadiness(line: &mut [Point]) {
     }
 }
 
-fn cheapest_keys(points: &[Point], keys: &Timeline<Tonality>) -> Vec<u8> {
+fn cheapest_keys(points: &[Point], keys: &Timeline<Tonality>, purpose: Purpose) -> Vec<u8> {
     let nearest = || points.iter().map(|point| point.pitch.round().clamp(0.0, 127.0) as u8);
     let lowest = nearest().min().unwrap_or(0).saturating_sub(1);
     let highest = (nearest().max().unwrap_or(0) + 1).min(127);
@@ -166,7 +203,7 @@ fn cheapest_keys(points: &[Point], keys: &Timeline<Tonality>) -> Vec<u8> {
             *cost = weight * ((pitch - f32::from(key)).abs().min(FURTHEST_SEMITONES) + accidental);
         }
         let gap_frames = (time - points[place.saturating_sub(1)].time) as f32 / FRAME as f32 - 1.0;
-        CHANGE_PRICE * (-gap_frames.max(0.0) / GAP_FRAMES).exp()
+        purpose.change_price() * (-gap_frames.max(0.0) / GAP_FRAMES).exp()
     });
     path.into_iter().map(|state| lowest + state as u8).collect()
 }

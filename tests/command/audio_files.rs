@@ -7,11 +7,14 @@ use crate::studio::{Studio, project_file};
 
 /// Each fixture's extension and rate, how far below the sound its encoding's error lies, and how
 /// many frames of the encoder's padding may follow the sound.
-const ENCODINGS: [(&str, u32, f32, usize); 19] = [
+const ENCODINGS: [(&str, u32, f32, usize); 22] = [
     ("aiff", 16_000, -75.0, 0),
     ("caf", 16_000, -75.0, 0),
     ("flac", 16_000, -75.0, 0),
     ("alac.m4a", 16_000, -75.0, 0),
+    ("alac.mov", 16_000, -75.0, 0),
+    ("be.mov", 16_000, -75.0, 0),
+    ("late.ogg", 16_000, -20.0, 0),
     ("alac.caf", 16_000, -75.0, 0),
     ("ulaw.wav", 16_000, -30.0, 0),
     ("mp3", 16_000, -20.0, 0),

@@ -8,6 +8,7 @@ mod common;
 mod audio_files;
 mod factory;
 mod lists;
+mod movies;
 mod notes;
 mod opus;
 mod render;

@@ -164,3 +164,79 @@ fn chords_have_their_key_and_tuning_reported_and_silence_has_neither() {
     let silence = report(&studio, "silence.wav");
     assert_eq!([silence.get("key"), silence.get("tuning")], [Some(&Value::Null); 2]);
 }
+
+fn keys_in(sound: &[f32]) -> Vec<u8> {
+    let studio = Studio::new();
+    studio.write_audio("in.wav", RATE, &[sound]);
+    report(&studio, "in.wav")["notes"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|note| note["key"].as_u64().unwrap() as u8)
+        .collect()
+}
+
+/// Notes of a tenth of a second on one breath, with slides of 15 ms.
+fn slurred(keys: &[u8]) -> Vec<f32> {
+    let key_at = |time: f32| f32::from(keys[(((time - 0.2) / 0.1) as usize).min(keys.len() - 1)]);
+    let slid = |time: f32| (0..15).map(|ms| key_at(time + ms as f32 / 1e3)).sum::<f32>() / 15.0;
+    sung(|time| key_hz(slid(time)), &AH, 0.4 + 0.1 * keys.len() as f32, RATE)
+}
+
+#[test]
+fn sixteenths_and_trills_keep_their_notes_and_a_vibrato_is_one_from_its_start() {
+    let run = [60, 62, 64, 65, 67, 69, 71, 72, 71, 69, 67, 65, 64, 62, 60];
+    for keys in [&run[..], &[64, 65].repeat(5), &[69, 71].repeat(5)] {
+        assert_eq!(keys_in(&slurred(keys)), keys);
+    }
+    for (depth, hz) in [(0.7, 5.5), (-0.7, 5.5), (1.0, 6.5)] {
+        let vibrato = |time: f32| key_hz(69.0 + depth * (std::f32::consts::TAU * hz * time).sin());
+        assert_eq!(keys_in(&sung(vibrato, &AH, 1.5, RATE)), [69], "{depth} at {hz} Hz");
+    }
+}
+
+const TUNE: [u8; 13] = [63, 67, 70, 68, 67, 65, 74, 75, 72, 70, 68, 65, 63];
+
+fn detached(pitches: [f32; 13]) -> Vec<f32> {
+    pitches.map(|pitch| [vowel(key_hz(pitch), 0.3, RATE), vec![0.0; 3_000]].concat()).concat()
+}
+
+#[test]
+fn a_flat_take_is_named_in_its_own_tuning_and_a_repeated_note_is_two() {
+    let pitches = std::array::from_fn(|n| f32::from(TUNE[n]) - 0.45 + [0.1, -0.1][n % 2]);
+    assert_eq!(keys_in(&detached(pitches)), TUNE);
+    let dip = |n: usize| (n.abs_diff(19_200) as f32 / 2_400.0).clamp(0.25, 1.0);
+    assert_eq!(
+        keys_in(&Vec::from_iter(
+            vowel(220.0, 0.8, RATE).iter().enumerate().map(|(n, x)| x * dip(n))
+        )),
+        [57, 57]
+    );
+}
+
+#[test]
+fn a_basss_lowest_string_is_heard_and_hum_in_the_rests_is_not() {
+    let line = [28_u8, 31, 33, 38, 32, 29];
+    assert_eq!(keys_in(&line.map(|key| plucked(key_hz(key), 0.6, RATE)).concat()), line);
+    let voice = [vec![0.0; 48_000], detached(TUNE.map(f32::from)), vec![0.0; 48_000]].concat();
+    for mains_hz in [50.0, 60.0] {
+        let hum = [1.0, 2.0, 3.0]
+            .map(|n| sine(n * mains_hz, 0.04 * rms(&voice) / n, voice.len() as f32 / RATE, RATE));
+        assert_eq!(
+            keys_in(&sum(&[&hum[..], std::slice::from_ref(&voice)].concat())),
+            TUNE,
+            "{mains_hz} Hz"
+        );
+    }
+}
+
+#[test]
+fn notes_are_spelt_in_their_key_and_the_midi_file_has_its_signature() {
+    let studio = Studio::new();
+    studio.write_audio("tune.wav", RATE, &[&detached(TUNE.map(f32::from))]);
+    assert_eq!(column(&studio.run("notes tune.wav").out, 2)[..4], ["Eb4", "G4", "Bb4", "Ab4"]);
+    studio.run("notes tune.wav -o tune.mid");
+    let (file, signature) =
+        (studio.read("tune.mid"), TrackEventKind::Meta(MetaMessage::KeySignature(-3, false)));
+    assert!(Smf::parse(&file).unwrap().tracks[0].iter().any(|event| event.kind == signature));
+}

@@ -4,10 +4,13 @@ use crate::common::*;
 use crate::studio::Studio;
 
 /// C, D and a flat E, for 0.6 s each.
+fn voice() -> Vec<f32> {
+    sung(|time| key_hz([60.0_f32, 62.0, 63.7][(time / 0.6) as usize % 3]), &AH, 1.8, RATE)
+}
+
 fn studio() -> Studio {
-    let (studio, hz_at) =
-        (Studio::new(), |time: f32| key_hz([60.0, 62.0, 63.7][(time / 0.6) as usize % 3]));
-    studio.write_audio("voice.wav", RATE, &[&sung(hz_at, &AH, 1.8, RATE)]);
+    let studio = Studio::new();
+    studio.write_audio("voice.wav", RATE, &[&voice()]);
     studio.run("arrange voice.wav --preset thirds -o song.toml");
     studio
 }
@@ -77,4 +80,25 @@ fn another_take_is_warned_of() {
     studio.write_audio("other.wav", RATE, &[&vowel(key_hz(57_u8), 1.8, RATE)]);
     let (_, printed) = studio.render("other.wav -p thirds --song song.toml");
     assert!(printed.err.contains("was not the take"), "{}", printed.err);
+}
+
+#[test]
+fn a_take_that_has_moved_keeps_its_edits_and_another_melody_says_that_it_loses_them() {
+    let studio = studio();
+    rewrite(&studio, "[[part1]]", "key = 65", "key = 59");
+    studio.write_audio("late.wav", RATE, &[&[vec![0.0; 24_000], voice()].concat()]);
+    assert!(
+        studio
+            .run("arrange late.wav -p thirds --song song.toml -o late.toml")
+            .err
+            .contains("moved by +0.5")
+    );
+    assert!(String::from_utf8(studio.read("late.toml")).unwrap().contains("key = 59"));
+    studio.write_audio("other.wav", RATE, &[&vowel(key_hz(57_u8), 1.8, RATE)]);
+    assert!(
+        studio
+            .run("arrange other.wav -p thirds --song song.toml -o other.toml")
+            .err
+            .contains("were dropped")
+    );
 }

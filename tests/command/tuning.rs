@@ -48,3 +48,21 @@ fn scala_files_tune_a_bounce_and_a_bad_one_is_refused_with_its_line() {
     refuses("--scl c250.kbm", &["a mapping to --kbm"]);
     refuses("--kbm missing.kbm", &["cannot read missing.kbm"]);
 }
+
+#[test]
+fn a_midi_files_own_tuning_is_obeyed() {
+    let (studio, note) = (Studio::new(), b"\0\x90\x45\x64\x83\x60\x80\x45\0\0\xff\x2f\0");
+    for (tuning, key) in [
+        (&b"\0\xb0\x65\0\0\x64\x01\0\x06\x20\0\x26\x40"[..], 68.5078_f32),
+        (b"\0\xb0\x65\0\0\x64\x02\0\x06\x43\0\x79\0", 72.0),
+        (b"\0\xf0\x0b\x7f\x7f\x08\x02\0\x01\x45\x44\x40\0\xf7", 68.5),
+    ] {
+        let len = ((tuning.len() + note.len()) as u32).to_be_bytes();
+        studio.write(
+            "tuned.mid",
+            [&b"MThd\0\0\0\x06\0\0\0\x01\x01\xe0MTrk"[..], &len, tuning, note].concat(),
+        );
+        let (output, _) = studio.render("--midi tuned.mid -p init -s engine=synth -s wave=sine");
+        assert!(error_cents(&output.left[2_400..21_600], key_hz(key)).abs() <= 0.5, "{key}");
+    }
+}

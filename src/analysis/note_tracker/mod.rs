@@ -161,7 +161,8 @@ impl NoteTracker {
     }
 }
 
-fn velocity_of(level: f32) -> f32 {
+/// From 0 to 1, for a note that begins at this RMS level.
+pub fn velocity_of(level: f32) -> f32 {
     let (softest, loudest) = VELOCITY_DB;
     ((gain_to_db(level) - softest) / (loudest - softest)).clamp(LOWEST_VELOCITY, 1.0)
 }

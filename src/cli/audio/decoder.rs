@@ -1,7 +1,7 @@
 //! Compressed audio, in the containers that `symphonia` reads, with each packet put in its place.
 
 use std::fs::File;
-use std::io::{ErrorKind, Read};
+use std::io::{ErrorKind, Read, Seek};
 use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
 
@@ -19,7 +19,8 @@ use symphonia::core::packet::Packet;
 use super::codec::Codec;
 use super::dropouts::Dropouts;
 use super::matroska::{self, StructureScan};
-use super::{Source, mp4, priming, unread};
+use super::mp4::{self, SoundTrack};
+use super::{Source, ogg, priming, unread};
 
 /// An open file.
 pub struct Decoder {
@@ -31,6 +32,7 @@ pub struct Decoder {
     declared_frames: Option<u64>,
     /// The frames that are still to be dropped before the sound begins.
     priming_frames: u64,
+    is_priming_due: bool,
     frames_decoded: u64,
     packets_decoded: u64,
     /// The time at which the next packet should begin.
@@ -38,17 +40,48 @@ pub struct Decoder {
     /// Only for Matroska and WebM.
     survey: Option<StructureScan>,
     dropouts: Dropouts,
+    /// When the first packet of another track is due, if that came before the first of this one.
+    others_start: Option<i64>,
     was_cut_short: bool,
+    is_known_whole: bool,
 }
 
 impl Decoder {
-    pub fn open(path: &Path) -> Result<Self> {
-        without_panics(|| Self::probe(path))
+    /// The ID of each track that may have audio, and whether it is marked as the default.
+    pub fn audio_tracks(path: &Path) -> Result<Vec<(u32, bool)>> {
+        let format = without_panics(|| open_container(path, None))?;
+        let is_audio = |track: &&Track| track.track_type() == Some(TrackType::Audio);
+        let ids: Vec<_> = format.tracks().iter().filter(is_audio).map(|track| track.id).collect();
+        let has_choice = format.format_info().format == FORMAT_ID_MKV && ids.len() > 1;
+        let mark = |&id: &u32| {
+            let scan = || {
+                anyhow::Ok(StructureScan::of(File::open(path)?, path.metadata()?.len(), id.into()))
+            };
+            Ok((id, !has_choice || !scan()?.is_passed_over))
+        };
+        let tracks = ids.iter().map(mark).collect::<Result<Vec<_>>>()?;
+        let has_unknown = format.tracks().iter().any(|track| track.codec_params.is_none());
+        ensure!(
+            !tracks.is_empty(),
+            "it has no audio track{}",
+            if has_unknown { " in a known encoding" } else { "" }
+        );
+        Ok(tracks)
     }
 
-    fn probe(path: &Path) -> Result<Self> {
-        let format = open_container(path)?;
-        let (track, codec) = audio_track(&*format)?;
+    /// Opens the track with this `id`, of which a `movie` says more.
+    pub fn open(path: &Path, id: u32, movie: Option<&SoundTrack>) -> Result<Self> {
+        without_panics(|| Self::probe(path, id, movie))
+    }
+
+    fn probe(path: &Path, id: u32, movie: Option<&SoundTrack>) -> Result<Self> {
+        let format = open_container(path, movie)?;
+        let track = format
+            .tracks()
+            .iter()
+            .find(|track| track.id == id)
+            .context("its audio is in an unknown encoding")?;
+        let (track, codec) = (track.clone(), Codec::of(track)?);
         let mut decoder = Self {
             rate: codec.rate().context("it gives no sample rate")?,
             format,
@@ -56,12 +89,15 @@ impl Decoder {
             codec,
             declared_frames: None,
             priming_frames: 0,
+            is_priming_due: true,
             frames_decoded: 0,
             packets_decoded: 0,
             next_time: None,
             survey: None,
             dropouts: Dropouts::default(),
+            others_start: None,
             was_cut_short: false,
+            is_known_whole: false,
         };
         if decoder.container() == FORMAT_ID_MKV {
             let (file, bytes) = (File::open(path)?, path.metadata()?.len());
@@ -75,8 +111,19 @@ impl Decoder {
             FORMAT_ID_MP3 => decoder.track.delay.is_none(),
             other => other == FORMAT_ID_ADTS,
         };
+        // Ogg counts from the start of the broadcast that a recording was cut from.
+        if decoder.container() == FORMAT_ID_OGG && ogg::is_whole(File::open(path)?) == Some(true) {
+            decoder.is_known_whole = true;
+            let start = decoder.track.start_ts.get().max(0) as u64;
+            decoder.track.num_frames =
+                decoder.track.num_frames.map(|end| end.saturating_sub(start));
+        }
         decoder.declared_frames = decoder.track.num_frames.filter(|_| !is_estimate);
-        decoder.priming_frames = decoder.stated_priming(path)?;
+        // An edit that begins with a pause has shortened that by the encoder's delay.
+        decoder.is_priming_due =
+            movie.is_none_or(|it| it.edit.delay_seconds == 0.0 || it.edit.start_seconds > 0.0);
+        decoder.priming_frames =
+            if decoder.is_priming_due { decoder.stated_priming(movie) } else { 0 };
         Ok(decoder)
     }
 
@@ -85,11 +132,12 @@ impl Decoder {
     }
 
     /// How many of the decoded frames come before the sound, as far as the file says.
-    fn stated_priming(&mut self, path: &Path) -> Result<u64> {
+    fn stated_priming(&mut self, movie: Option<&SoundTrack>) -> u64 {
         let codec = self.codec.id();
         let by_container = match self.container() {
-            FORMAT_ID_ISOMP4 => mp4::edit_start(&mut File::open(path)?, self.track.id)
-                .map(|start| self.frames_in_ticks(start)),
+            FORMAT_ID_ISOMP4 => {
+                movie.map(|track| (track.edit.start_seconds * f64::from(self.rate)).round() as u64)
+            }
             FORMAT_ID_CAF if [CODEC_ID_AAC, CODEC_ID_OPUS].contains(&codec) => {
                 self.track.delay.map(|delay| self.frames_in_ticks(delay.into()))
             }
@@ -101,7 +149,7 @@ impl Decoder {
         let tags = metadata.current().filter(|_| codec == CODEC_ID_AAC);
         let by_tag = tags.and_then(|tags| priming::from_tags(&tags.media.tags));
         let stated = [by_container, by_tag].into_iter().flatten().find(|&frames| frames > 0);
-        Ok(stated.unwrap_or(self.codec.pre_skip()))
+        stated.unwrap_or(self.codec.pre_skip())
     }
 
     fn next_packet(&mut self) -> Result<Option<Packet>> {
@@ -116,12 +164,14 @@ impl Decoder {
                 return Ok(None);
             }
             match outcome {
-                Ok(Some(packet)) if packet.track_id != self.track.id => {}
+                Ok(Some(packet)) if packet.track_id != self.track.id => {
+                    self.others_start.get_or_insert(packet.pts.get().max(0));
+                }
                 Ok(None) if self.survey.is_some() => bail!("the rest of it cannot be reached"),
                 Ok(packet) => return Ok(packet),
                 // One Ogg stream has ended, and another is chained to it.
                 Err(Error::ResetRequired) => {
-                    (self.track, self.codec) = audio_track(&*self.format)?;
+                    (self.track, self.codec) = chained_track(&*self.format)?;
                     (self.next_time, self.priming_frames) = (None, self.codec.pre_skip());
                 }
                 Err(Error::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof => {
@@ -186,7 +236,9 @@ impl Decoder {
         if self.runs_past_its_length(&packet) {
             packet.trim_end = 0_u64.into();
         }
-        if (self.packets_decoded, self.priming_frames, self.codec.id()) == (0, 0, CODEC_ID_AAC) {
+        if self.is_priming_due
+            && (self.packets_decoded, self.priming_frames, self.codec.id()) == (0, 0, CODEC_ID_AAC)
+        {
             self.priming_frames = priming::from_signature(&packet.data).unwrap_or(0);
         }
         let (rate, channels) = self.codec.decode(&packet, samples)?;
@@ -197,6 +249,14 @@ impl Decoder {
         // FFmpeg counts the last packet of ALAC in CAF as a full one.
         if self.container() == FORMAT_ID_CAF && self.is_last(&packet) {
             self.declared_frames = self.declared_frames.min(Some(self.frames_decoded));
+        }
+
+        if let Some(start) =
+            self.others_start.filter(|_| self.survey.is_some() && self.packets_decoded == 1)
+        {
+            let late = packet.pts.get().saturating_sub(start) as f64 * self.tick_seconds()
+                + self.seconds(self.priming_frames);
+            self.dropouts.begin_after(if late > 2.0 * self.tick_seconds() { late } else { 0.0 });
         }
 
         let kept = frames.saturating_sub(self.padding_frames(&packet, frames));
@@ -231,7 +291,7 @@ impl Decoder {
     }
 }
 
-fn open_container(path: &Path) -> Result<Box<dyn FormatReader>> {
+fn open_container(path: &Path, movie: Option<&SoundTrack>) -> Result<Box<dyn FormatReader>> {
     let mut opening = Vec::new();
     File::open(path)?.take(unread::OPENING_BYTES).read_to_end(&mut opening)?;
     // This comes first, since the probe takes anything for MP3 in which it finds two such frames.
@@ -239,9 +299,16 @@ fn open_container(path: &Path) -> Result<Box<dyn FormatReader>> {
         return Err(refusal);
     }
     // If it may seek, the Matroska reader goes to the index at the end, which a cut file lacks.
-    let file: Box<dyn MediaSource> = match File::open(path)? {
-        file if opening.starts_with(&matroska::SIGNATURE) => Box::new(ReadOnlySource::new(file)),
-        file => Box::new(file),
+    let file: Box<dyn MediaSource> = match (File::open(path)?, movie) {
+        (file, Some(track)) => {
+            let mut file = mp4::showing(file, track);
+            file.rewind()?;
+            Box::new(file)
+        }
+        (file, _) if opening.starts_with(&matroska::SIGNATURE) => {
+            Box::new(ReadOnlySource::new(file))
+        }
+        (file, _) => Box::new(file),
     };
     let stream = MediaSourceStream::new(file, Default::default());
     symphonia::default::get_probe()
@@ -256,11 +323,10 @@ fn open_container(path: &Path) -> Result<Box<dyn FormatReader>> {
         })
 }
 
-fn audio_track(format: &dyn FormatReader) -> Result<(Track, Codec)> {
-    let Some(track) = format.default_track(TrackType::Audio) else {
-        let has_unknown = format.tracks().iter().any(|track| track.codec_params.is_none());
-        bail!("it has no audio track{}", if has_unknown { " in a known encoding" } else { "" });
-    };
+fn chained_track(format: &dyn FormatReader) -> Result<(Track, Codec)> {
+    let track = format
+        .default_track(TrackType::Audio)
+        .context("a stream that is chained to it has no audio")?;
     Ok((track.clone(), Codec::of(track)?))
 }
 
@@ -291,7 +357,7 @@ impl Source for Decoder {
     fn warning(&self) -> Option<String> {
         let read = self.seconds(self.frames_decoded);
         let on_length = match self.declared_frames {
-            Some(declared) if declared > self.frames_decoded => {
+            Some(declared) if declared > self.frames_decoded && !self.is_known_whole => {
                 let declared = self.seconds(declared);
                 Some(format!(
                     "it is cut short or damaged: {read:.3} s of {declared:.3} s were read"

@@ -18,9 +18,16 @@ pub struct Dropouts {
     silent_frames: u64,
     waiting: Option<(Vec<f32>, usize)>,
     total_seconds: f64,
+    /// The silence before the first packet, which is no dropout.
+    delay_seconds: f64,
 }
 
 impl Dropouts {
+    /// Has the sound begin so much later, as it may after a picture.
+    pub fn begin_after(&mut self, seconds: f64) {
+        self.delay_seconds = seconds;
+    }
+
     /// Takes a packet's time and its samples, which it keeps back if silence is due before them.
     pub fn place(
         &mut self,
@@ -34,10 +41,12 @@ impl Dropouts {
         self.end_seconds = Some(end.max(seconds.start) + (seconds.end - seconds.start));
         let gap = seconds.start - end;
         ensure!(gap <= LONGEST_SECONDS, "its time jumps by {gap:.0} s");
-        if gap >= SHORTEST_SECONDS {
-            self.silent_frames = (gap * f64::from(rate)).round() as u64;
+        let gap = if gap >= SHORTEST_SECONDS { gap } else { 0.0 };
+        self.total_seconds += gap;
+        self.silent_frames =
+            ((gap + std::mem::take(&mut self.delay_seconds)) * f64::from(rate)).round() as u64;
+        if self.silent_frames > 0 {
             self.waiting = Some((std::mem::take(samples), channels));
-            self.total_seconds += gap;
         }
         Ok(())
     }

@@ -12,6 +12,7 @@ const SEGMENT: u64 = 0x1853_8067;
 const TRACKS: u64 = 0x1654_AE6B;
 const TRACK_ENTRY: u64 = 0xAE;
 const TRACK_NUMBER: u64 = 0xD7;
+const FLAG_DEFAULT: u64 = 0x88;
 const CODEC_DELAY: u64 = 0x56AA;
 const CLUSTER: u64 = 0x1F43_B675;
 const SIMPLE_BLOCK: u64 = 0xA3;
@@ -28,6 +29,8 @@ pub struct StructureScan {
     pub delay_nanoseconds: u64,
     /// How much to take off the end of a packet, by the packet's number from one.
     pub padding_nanoseconds: HashMap<u64, u64>,
+    /// Whether it is marked as not the default. `symphonia` takes a track without a mark for that too.
+    pub is_passed_over: bool,
     /// The track's whole packets.
     pub packets: u64,
     /// Whether the file ends where its elements say.
@@ -54,7 +57,7 @@ impl StructureScan {
     ) -> Option<bool> {
         let (mut segment_end, mut furthest_end) = (None, 0);
         // What the current track entry or block group has said so far, in whatever order.
-        let (mut is_ours, mut delay, mut padding) = (false, None, None);
+        let (mut is_ours, mut is_passed_over, mut delay, mut padding) = (false, false, None, None);
         while elements.place < file_bytes {
             let is_past_segment = segment_end == Some(elements.place);
             let header = elements.header();
@@ -66,12 +69,13 @@ impl StructureScan {
             furthest_end = furthest_end.max(end.unwrap_or(0));
             if matches!(id, SEGMENT | TRACKS | TRACK_ENTRY | CLUSTER | BLOCK_GROUP) {
                 segment_end = if id == SEGMENT { end } else { segment_end };
-                (is_ours, delay, padding) = (false, None, None);
+                (is_ours, is_passed_over, delay, padding) = (false, false, None, None);
                 continue;
             }
             let (size, end) = (size?, end.filter(|&end| end <= file_bytes)?);
             match id {
                 TRACK_NUMBER => is_ours = elements.number(size)? == track,
+                FLAG_DEFAULT => is_passed_over = size > 0 && elements.number(size)? == 0,
                 CODEC_DELAY => delay = Some(elements.number(size)?),
                 // A negative amount belongs to the start of a block, and no recorder writes one.
                 DISCARD_PADDING if size > 0 => {
@@ -86,6 +90,7 @@ impl StructureScan {
                 _ => {}
             }
             if is_ours {
+                self.is_passed_over |= is_passed_over;
                 self.delay_nanoseconds = delay.unwrap_or(self.delay_nanoseconds);
                 self.padding_nanoseconds.extend(padding.take().map(|time| (self.packets, time)));
             }
@@ -175,6 +180,7 @@ mod tests {
         let wanted = StructureScan {
             delay_nanoseconds: 22,
             padding_nanoseconds,
+            is_passed_over: false,
             packets: 5,
             is_whole: true,
         };

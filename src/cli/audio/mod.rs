@@ -10,17 +10,19 @@
 mod codec;
 mod decoder;
 mod dropouts;
+mod edited;
 mod matroska;
 mod mp4;
+mod ogg;
 mod opus;
 mod pcm;
 mod polarity;
 mod priming;
 mod resampled;
+mod tracks;
 mod unread;
 
 use std::collections::VecDeque;
-use std::fs::File;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
@@ -41,6 +43,17 @@ const LOUDEST_SAMPLE: f32 = 1e6;
 /// What to do about a main input whose channels cancel.
 pub const TAKE_ONE_CHANNEL: &str = "take one alone with --input-channel 1";
 
+/// Which sound of a file to take.
+#[derive(Clone, Copy, Default, clap::Args)]
+pub struct InputOptions {
+    /// Take only this channel of IN, counted from 1
+    #[arg(long, value_name = "N", requires = "input")]
+    input_channel: Option<NonZeroUsize>,
+    /// Take this of IN's audio tracks, counted from 1 [default: the one that is marked so]
+    #[arg(long, value_name = "N", requires = "input")]
+    audio_track: Option<NonZeroUsize>,
+}
+
 /// A left and a right sample.
 type Frame = [f32; 2];
 
@@ -57,6 +70,11 @@ trait Source {
 
     /// What was wrong with the file without making it unreadable.
     fn warning(&self) -> Option<String>;
+
+    /// The frames from midnight to its start, if it is a broadcast WAV file.
+    fn time_reference(&self) -> Option<u64> {
+        None
+    }
 }
 
 /// A file's frames in stereo, at the file's own rate.
@@ -112,17 +130,19 @@ pub struct AudioReader {
     resampled: Option<Resampled>,
     ready: VecDeque<Frame>,
     has_more: bool,
+    /// Which of several tracks was taken.
+    remark: Option<String>,
 }
 
 impl AudioReader {
-    /// Opens a file to take one of its channels, counted from one, or else all of them.
-    pub fn open(path: &Path, only_channel: Option<NonZeroUsize>) -> Result<Self> {
-        let source = open_source(path).with_context(|| cannot_read(path))?;
+    pub fn open(path: &Path, options: InputOptions) -> Result<Self> {
+        let (source, remark) =
+            open_source(path, options.audio_track).with_context(|| cannot_read(path))?;
         Ok(Self {
             path: path.to_owned(),
             file: Stereo {
                 source,
-                only_channel,
+                only_channel: options.input_channel,
                 samples: Vec::new(),
                 frames_read: 0,
                 most_channels: 0,
@@ -133,12 +153,20 @@ impl AudioReader {
             resampled: None,
             ready: VecDeque::new(),
             has_more: true,
+            remark,
         })
     }
 
     /// The file's own sample rate.
     pub fn rate(&self) -> u32 {
         self.file.source.rate()
+    }
+
+    /// Its place on a DAW's timeline, in frames at `rate`, if it states one.
+    pub fn time_reference(&self, rate: u32) -> Option<u64> {
+        let (frames, own) =
+            (u128::from(self.file.source.time_reference()?), u128::from(self.rate()));
+        ((frames * u128::from(rate) + own / 2) / own).try_into().ok()
     }
 
     /// Its length, as far as that is known beforehand.
@@ -196,6 +224,7 @@ impl AudioReader {
         let Stereo { source, most_channels, bad_samples, frames_read, .. } = &self.file;
         let was_mixed = *most_channels > 2 && self.file.only_channel.is_none();
         let warnings = [
+            self.remark.clone(),
             source.warning(),
             (*frames_read == 0).then(|| "it holds no audio".to_owned()),
             was_mixed.then(|| format!("its {most_channels} channels were mixed to one")),
@@ -206,17 +235,17 @@ impl AudioReader {
     }
 }
 
-fn open_source(path: &Path) -> Result<Box<dyn Source>> {
+fn open_source(
+    path: &Path,
+    track: Option<NonZeroUsize>,
+) -> Result<(Box<dyn Source>, Option<String>)> {
     let metadata = path.metadata()?;
     ensure!(metadata.is_file(), "it is a folder, a pipe or a device, not a file");
     ensure!(metadata.len() > 0, "the file is empty");
-    let source: Box<dyn Source> = match pcm::Pcm::open(File::open(path)?)? {
-        Some(pcm) => Box::new(pcm),
-        None => Box::new(decoder::Decoder::open(path)?),
-    };
+    let (source, remark) = tracks::open(path, track)?;
     check_rate(source.rate())?;
     check_length(source.expected_frames().unwrap_or(0) as f64 / f64::from(source.rate()))?;
-    Ok(source)
+    Ok((source, remark))
 }
 
 /// Refuses a sample rate that the processor is not made for.

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use crate::analysis::key::{Evidence, FoundKey, PlayedNotes, SungNote, SungNotes, peak_error};
 use crate::analysis::listener::{HeardFrame, Polyphony};
 use crate::choice::Choice;
-use crate::music::{KeySet, PitchClass, hz_to_key, key_to_hz};
+use crate::music::{KeySet, PitchClass, Tonality, hz_to_key, key_to_hz};
 
 /// Gathers the pitches of a take, since its notes cannot be named until its tuning is known.
 pub struct TakePitches {
@@ -95,6 +95,15 @@ pub struct KeyAndTuning {
 }
 
 impl KeyAndTuning {
+    /// The frequency of A4 that the notes are named from: the take's own, once its key has borne that out.
+    pub fn reference_hz(&self) -> Option<f32> {
+        self.key.and(self.tuning).map(|(_, hz)| hz)
+    }
+
+    pub fn tonality(&self) -> Option<Tonality> {
+        self.key.map(|key| key.tonality)
+    }
+
     /// Adds `key` and `tuning` to a JSON object.
     pub fn add_to(&self, mut report: Value) -> Value {
         let rounded = |value: f32, parts: f64| (f64::from(value) * parts).round() / parts + 0.0;

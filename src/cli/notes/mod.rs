@@ -1,16 +1,16 @@
-//! `descant notes`: the plugin's own listener, run over a file.
+//! `descant notes`: the plugin's own listener, run over a file. A melody's notes are then found as the song's are.
 
 mod key;
+mod melody;
 mod transcript;
 
 use std::io::{self, BufWriter, Write};
-use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clap::builder::PossibleValuesParser;
 
-use super::audio::{AudioReader, TAKE_ONE_CHANNEL};
+use super::audio::{AudioReader, InputOptions, TAKE_ONE_CHANNEL};
 use super::console::{self, Progress};
 use super::patch::Patch;
 use super::{TEMPOS_BPM, cannot_write, check_output, number_in};
@@ -21,6 +21,7 @@ use crate::dsp::TICK;
 use crate::files::{self, WholeFile};
 use crate::processor::Settings;
 use key::{KeyAndTuning, TakePitches};
+use melody::Melody;
 use transcript::Transcript;
 
 /// Silence is fed in after the file until the frames have caught up, but for no longer than this.
@@ -50,9 +51,8 @@ pub struct Arguments {
     frames: Option<PathBuf>,
     #[command(flatten)]
     patch: Patch,
-    /// Take only this channel of IN, counted from 1
-    #[arg(long, value_name = "N")]
-    input_channel: Option<NonZeroUsize>,
+    #[command(flatten)]
+    options: InputOptions,
     /// Print the notes, the chords, the key and the tuning as one JSON object
     #[arg(long)]
     json: bool,
@@ -72,7 +72,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         output.map(|output| check_output(output, kind, in_use)).transpose()?;
     }
 
-    let mut input = AudioReader::open(&arguments.input, arguments.input_channel)?;
+    let mut input = AudioReader::open(&arguments.input, arguments.options)?;
     let progress = Progress::begin(input.expected_seconds())?;
     let table_error = || table_path.map(cannot_write).unwrap_or_default();
     let mut table = table_path.map(begin_table).transpose().with_context(table_error)?;
@@ -111,6 +111,7 @@ fn listen(
     let (mut listener, mut tracker) = (Listener::new(rate as f32), NoteTracker::new());
     let mut transcript = Transcript::new(settings.listener.polyphony);
     let mut pitches = TakePitches::new(settings.listener.polyphony, reference_hz);
+    let mut melody = (settings.listener.polyphony == Polyphony::Single).then(|| Melody::new(rate));
     let mut chunk = [0, 1].map(|_| vec![0.0; TICK]);
     let (mut frames_read, mut last_frame_seconds) = (0, 0.0);
     for tick in 0_u64.. {
@@ -119,9 +120,13 @@ fn listen(
         let mut described = f64::NEG_INFINITY;
         if listener.tick(&settings.listener, reference_hz) {
             let (frame, elapsed) = (listener.frame(), (now - last_frame_seconds) as f32);
-            tracker.hear(frame, elapsed, reference_hz, &mut |edge| transcript.add(now, edge));
-            pitches.add(frame, elapsed);
             (last_frame_seconds, described) = (now, now - f64::from(frame.age_seconds));
+            if let Some(melody) = &mut melody {
+                melody.add(described, frame);
+            } else {
+                tracker.hear(frame, elapsed, reference_hz, &mut |edge| transcript.add(now, edge));
+                pitches.add(frame, elapsed);
+            }
             if described >= 0.0 {
                 show(described, frame)?;
             }
@@ -131,11 +136,20 @@ fn listen(
         }
         frames_read += input.read(&mut chunk)? as u64;
         let mono = |n: usize| settings.intake.main.mono(chunk[0][n], chunk[1][n]);
-        listener.push(&std::array::from_fn::<_, TICK, _>(mono));
+        let mono = std::array::from_fn(mono);
+        melody.iter_mut().for_each(|melody| melody.push(&mono));
+        listener.push(&mono);
     }
     tracker.finish(&mut |edge| transcript.add(last_frame_seconds, edge));
+    let curve = melody.map(Melody::finish).unwrap_or_default();
+    melody::frames_of(&curve).for_each(|(frame, seconds)| pitches.add(&frame, seconds));
+    let key = pitches.finish();
+    let notes =
+        melody::notes_of(&curve, key.reference_hz().unwrap_or(reference_hz), key.tonality());
+    notes.into_iter().for_each(|note| transcript.push(note));
+    transcript.key = key.tonality();
     transcript.finish();
-    Ok((transcript, pitches.finish()))
+    Ok((transcript, key))
 }
 
 fn begin_table(path: &std::path::Path) -> io::Result<BufWriter<WholeFile>> {

@@ -7,9 +7,10 @@ use midly::num::u28;
 use midly::{Format, Header, MetaMessage, MidiMessage, Timing, TrackEvent, TrackEventKind};
 use serde_json::{Value, json};
 
+use super::melody::Found;
 use crate::analysis::listener::Polyphony;
 use crate::analysis::note_tracker::NoteEdge;
-use crate::music::{Chord, KeyName, KeySet};
+use crate::music::{Chord, KeySet, Tonality};
 
 /// Notes that begin within this time are one chord. It covers an ordinary strum.
 const STRUM_SECONDS: f64 = 0.12;
@@ -36,6 +37,8 @@ struct Moment {
 
 pub struct Transcript {
     polyphony: Polyphony,
+    /// The key that it is spelt in, if one was found.
+    pub key: Option<Tonality>,
     notes: Vec<Note>,
     /// The place in `notes` of each key's latest note.
     latest: HashMap<u8, usize>,
@@ -43,7 +46,7 @@ pub struct Transcript {
 
 impl Transcript {
     pub fn new(polyphony: Polyphony) -> Self {
-        Self { polyphony, notes: Vec::new(), latest: HashMap::new() }
+        Self { polyphony, key: None, notes: Vec::new(), latest: HashMap::new() }
     }
 
     /// Takes an edge that the tracker told of at `now`.
@@ -53,13 +56,21 @@ impl Transcript {
         match (velocity, latest) {
             (Some(velocity), before) => {
                 let start = before.map_or(seconds, |before| seconds.max(before.end));
-                let velocity = (velocity * 127.0).round().clamp(1.0, 127.0) as u8;
                 self.latest.insert(key, self.notes.len());
-                self.notes.push(Note { key, velocity, start, end: start });
+                self.push(Found { key, velocity, start, end: start });
             }
             (None, Some(note)) => note.end = seconds.max(note.start),
             (None, None) => {}
         }
+    }
+
+    pub fn push(&mut self, Found { key, velocity, start, end }: Found) {
+        self.notes.push(Note {
+            key,
+            velocity: (velocity * 127.0).round().clamp(1.0, 127.0) as u8,
+            start,
+            end,
+        });
     }
 
     /// Puts the notes in order, once the last has ended.
@@ -96,31 +107,33 @@ impl Transcript {
             Polyphony::Chords => format!("{start:>9} {length:>7}  {chord:<10} {notes}"),
             Polyphony::Single => format!("{start:>9} {length:>7}  {notes}"),
         };
+        let key = self.key.unwrap_or_default();
         let mut rows = vec![row("start", "seconds", "chord", &format!("notes ({remark})"))];
         rows.extend(self.moments().into_iter().map(|Moment { start, end, keys }| {
             let milliseconds = (start * 1e3).round() as u64;
             let clock =
                 format!("{}:{:06.3}", milliseconds / 60_000, (milliseconds % 60_000) as f64 / 1e3);
-            let chord = Chord::of(keys).map(|chord| chord.to_string()).unwrap_or_default();
-            row(&clock, &format!("{:.3}", end - start), &chord, &names(keys).join(" "))
+            let chord = Chord::of(keys).map(|chord| key.spell_chord(chord)).unwrap_or_default();
+            row(&clock, &format!("{:.3}", end - start), &chord, &key.spell_all(keys).join(" "))
         }));
         rows.join("\n")
     }
 
     pub fn to_json(&self) -> Value {
+        let key = self.key.unwrap_or_default();
         let rounded = |seconds: f64| (seconds * 1e4).round() / 1e4;
         let notes = self.notes.iter().map(|note| {
             json!({
                 "start": rounded(note.start),
                 "end": rounded(note.end),
                 "key": note.key,
-                "name": KeyName(note.key).to_string(),
+                "name": key.spell(note.key),
                 "velocity": note.velocity,
             })
         });
         let chords = self.moments().into_iter().filter_map(|Moment { start, end, keys }| {
-            let name = Chord::of(keys)?.to_string();
-            Some(json!({ "start": rounded(start), "end": rounded(end), "name": name, "notes": names(keys) }))
+            let name = key.spell_chord(Chord::of(keys)?);
+            Some(json!({ "start": rounded(start), "end": rounded(end), "name": name, "notes": key.spell_all(keys) }))
         });
         json!({ "notes": notes.collect::<Value>(), "chords": chords.collect::<Value>() })
     }
@@ -140,6 +153,11 @@ impl Transcript {
         let meta = |message| TrackEvent { delta: 0.into(), kind: TrackEventKind::Meta(message) };
         let tempo = meta(MetaMessage::Tempo((beat_microseconds as u32).into()));
         let (mut track, mut now) = (vec![tempo], 0);
+        track.extend(
+            self.key
+                .map(Tonality::signature)
+                .map(|(sharps, is_minor)| meta(MetaMessage::KeySignature(sharps, is_minor))),
+        );
         for (tick, velocity, key) in edges {
             // A rest of hours at a quick tempo is more than one event can wait.
             while tick - now > u28::max_value() {
@@ -160,10 +178,6 @@ impl Transcript {
         midly::write_std(&header, [&track], &mut file)?;
         Ok(file)
     }
-}
-
-fn names(keys: KeySet) -> Vec<String> {
-    keys.iter().map(|key| KeyName(key).to_string()).collect()
 }
 
 #[cfg(test)]

@@ -50,7 +50,7 @@ pub fn on_inputs(
     if instance.stale_seconds() > 0.0 {
         warnings.push(format!(
             "for {:.1} s the input was not the take that the song was made from, and was sung as it would be \
-             live; run `descant arrange` on it again",
+             live; `descant arrange --song` brings the song up to date",
             instance.stale_seconds()
         ));
     }

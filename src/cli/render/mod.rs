@@ -10,7 +10,7 @@ use anyhow::{Context, Error, Result, ensure};
 use clap::{ArgGroup, value_parser};
 use serde_json::json;
 
-use super::audio::AudioReader;
+use super::audio::{AudioReader, InputOptions};
 use super::bounce::Bounce;
 use super::console::{self, Progress};
 use super::patch::Patch;
@@ -57,9 +57,8 @@ pub struct Arguments {
     scala: ScalaOptions,
     #[command(flatten)]
     selection: MidiOptions,
-    /// Take only this channel of IN, counted from 1
-    #[arg(long, value_name = "N", requires = "input")]
-    input_channel: Option<std::num::NonZeroUsize>,
+    #[command(flatten)]
+    options: InputOptions,
     /// The tempo that a synced delay follows [default: the MIDI file's, or 120]
     #[arg(long, value_name = "BPM", value_parser = number_in(TEMPOS_BPM))]
     tempo: Option<f64>,
@@ -101,7 +100,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let song = arguments.song.as_deref().map(Song::load).transpose().map_err(Error::msg)?;
     preset.settings.notes.song |= song.is_some();
     let paths = [input, sidechain].map(Option::as_deref);
-    let (rate, [input, sidechain]) = open_audio(paths, arguments.input_channel, arguments.rate)?;
+    let (rate, [input, sidechain]) = open_audio(paths, arguments.options, arguments.rate)?;
     let mut performance = arguments.selection.read(midi.as_deref(), arguments.tempo)?;
     let mut recording = Recording::default();
     if let Some(path) = &arguments.recording {
@@ -129,10 +128,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
     let progress = Progress::begin(bounce.expected_seconds())?;
     files_in_use.push(Some(output));
-    let create = |folder| StemFiles::create(folder, rate, arguments.bits, &files_in_use);
+    let stamp = bounce.input.as_ref().and_then(|input| input.time_reference(rate));
+    let create = |folder| StemFiles::create(folder, rate, arguments.bits, stamp, &files_in_use);
     let mut stems = arguments.stems.as_deref().map(create).transpose()?;
-    let mut writer =
-        WavWriter::create(output, rate, arguments.bits).with_context(|| cannot_write(output))?;
+    let mut writer = WavWriter::create_at(output, rate, arguments.bits, stamp)
+        .with_context(|| cannot_write(output))?;
     let outcome = bounce.run(progress, |frame, stem_frames| {
         writer.write(frame).with_context(|| cannot_write(output))?;
         stems.as_mut().zip(stem_frames).map_or(Ok(()), |(files, frames)| files.write(frame, frames))

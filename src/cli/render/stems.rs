@@ -24,6 +24,7 @@ impl StemFiles {
         folder: &Path,
         rate: u32,
         format: SampleFormat,
+        time_reference: Option<u64>,
         files_in_use: &[Option<&Path>],
     ) -> Result<Self> {
         ensure!(
@@ -35,8 +36,8 @@ impl StemFiles {
         let create = |(name, seed)| {
             let path = folder.join(format!("{name}.wav"));
             check_output(&path, "wav", files_in_use.iter().copied())?;
-            let writer =
-                WavWriter::create(&path, rate, format).with_context(|| cannot_write(&path))?;
+            let writer = WavWriter::create_at(&path, rate, format, time_reference)
+                .with_context(|| cannot_write(&path))?;
             Ok((path, writer.with_dither_seed(seed)))
         };
         Ok(Self { files: NAMES.into_iter().zip(2..).map(create).collect::<Result<_>>()? })

@@ -9,7 +9,7 @@ use crate::editor::paint::{Paint, cell, inset};
 use crate::editor::theme::{GLASS, GRID, INK, INK_SOFT, PART_COLOURS, Type};
 use crate::editor::widgets::button::Button;
 use crate::editor::widgets::{self, dragged_by, explain, sense};
-use crate::music::{KeyName, KeySet};
+use crate::music::KeySet;
 use crate::params::{self, Param};
 use crate::voices::PARTS;
 
@@ -88,8 +88,8 @@ fn activity(frame: &Frame, part: usize) -> (KeySet, bool) {
 fn announce(frame: &Frame, rect: Rect, part: usize) -> (String, bool) {
     let ((keys, is_sounding), name) = (activity(frame, part), format!("Part {}", part + 1));
     let note = keys.highest().map_or_else(String::new, |key| match keys.len() {
-        1 => KeyName(key).to_string(),
-        count => format!("{} +{}", KeyName(key), count - 1),
+        1 => frame.tonality().spell(key),
+        count => format!("{} +{}", frame.tonality().spell(key), count - 1),
     });
     sense(frame.ui, rect, &name, Sense::hover()).widget_info(|| WidgetInfo {
         current_text_value: Some(note.clone()),

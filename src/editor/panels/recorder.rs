@@ -77,7 +77,7 @@ fn cannot_drag(why: String) -> String {
 }
 
 fn midi(frame: &Frame) -> Vec<u8> {
-    frame.link.tape.read().to_midi(frame.controls.settings.notes.parts.from)
+    frame.link.tape.read().to_midi(frame.controls.settings.notes.parts.from, frame.tonality())
 }
 
 pub fn export(frame: &mut Frame) -> Result<PathBuf, String> {

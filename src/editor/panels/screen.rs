@@ -120,7 +120,7 @@ impl Screen {
                 waveform::show_both(painter, left, frame.monitor);
                 self.spectrum.show(painter, right, frame);
             }
-            View::Fretboard => fretboard::show(painter, rect, frame.monitor),
+            View::Fretboard => fretboard::show(painter, rect, frame.monitor, frame.tonality()),
         }
     }
 }

@@ -82,12 +82,18 @@ impl Capture {
         if self.analysis.as_ref().is_some_and(|analysis| analysis.thread.is_finished()) {
             match self.finish(&shared) {
                 Ok(Some(Revision { name, from, to })) => {
+                    let lost = match (&from, &to) {
+                        (Document::Song(before), Document::Song(song)) => song.lost_edits(before),
+                        _ => None,
+                    };
                     frame.controls.revise(name, from, to);
                     frame.controls.edit(|settings| settings.notes.song = true);
-                    *frame.notice = shared
+                    let refusal = shared
                         .frames
                         .refusal()
                         .map(|why| Notice::error(format!("The song is not whole: {why}.")));
+                    *frame.notice = refusal
+                        .or(lost.map(|what| Notice::news(format!("Undo brings back the {what}."))));
                 }
                 Ok(None) => {}
                 Err(why) => *frame.notice = Some(Notice::error(why)),

@@ -48,7 +48,7 @@ impl ChordLane {
                 painter.write_in(
                     rect.with_min_x(rect.left() + 4.0),
                     Align2::LEFT_CENTER,
-                    &chord.to_string(),
+                    &song.key_at(span.middle()).spell_chord(chord),
                     Type::Label,
                     ink,
                 );
@@ -115,7 +115,10 @@ impl ChordLane {
             None
         };
         if let Some(span) = span.filter(|span| span.len() >= SHORTEST_NOTE) {
-            let text = song.chords.at(span.middle()).map(|mark| mark.value.chord.to_string());
+            let text = song
+                .chords
+                .at(span.middle())
+                .map(|mark| song.key_at(span.middle()).spell_chord(mark.value.chord));
             self.entry = Some(Entry { span, text: text.unwrap_or_default(), is_new: true });
         }
     }
@@ -147,7 +150,7 @@ impl ChordLane {
             _ if !frame.ui.input(|input| input.key_pressed(Key::Enter)) => {}
             Ok(chord) => sheet.change_song(frame, "the chord", |song| song.set_chord(span, chord)),
             Err(why) => {
-                *frame.notice = Some(Notice::error(format!("The chord was not changed: {why}.")))
+                *frame.notice = Some(Notice::news(format!("The chord was not changed: {why}.")))
             }
         }
         self.entry = None;

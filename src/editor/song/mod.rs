@@ -91,16 +91,20 @@ impl SongPage {
         if is_new {
             viewport.fit(sheet);
         }
+        viewport.keep_up_with(sheet);
+        // While all of it is in view, there is no other page to turn to.
+        let is_whole = !sheet.is_locked
+            && sheet.extent().is_some_and(|all| all.within(viewport.span()) == Some(all));
         let playhead = sheet.playhead(frame);
         viewport.answer_wheel(frame.ui, body);
         viewport.scroll_bar(frame.ui, scroll_bar.with_min_x(viewport.plot.left()), sheet.extent());
-        if let Some(time) = playhead.filter(|_| !hand.is_busy()) {
+        if let Some(time) = playhead.filter(|_| !hand.is_busy() && !is_whole) {
             viewport.follow(
                 time,
                 frame.link.song.frames.is_armed().then(|| frame.monitor.sung()).flatten(),
             );
-            frame.keep_moving();
         }
+        playhead.inspect(|_| frame.keep_moving());
         hand.answer(frame, sheet, viewport);
         roll::show(frame, keys, sheet, viewport, hand);
         roll::ruler(frame, lane(0), sheet, viewport);

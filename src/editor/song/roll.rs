@@ -13,7 +13,7 @@ use crate::editor::Frame;
 use crate::editor::paint::{Paint, light, shade};
 use crate::editor::theme::{GLASS, GREEN, GRID, INK, INK_SOFT, PART_COLOURS, RED, Type, YELLOW};
 use crate::editor::widgets::{dragged_by, sense};
-use crate::music::{KeyName, Vowel};
+use crate::music::Vowel;
 use crate::song::{FRAME, LEAD, Ms, Placed, Song, Sung};
 
 /// Lines of beats, and numbers of bars, are no nearer to each other than these.
@@ -91,13 +91,13 @@ fn lanes(painter: &Painter, song: &Song, view: &Viewport) {
                 GLASS.lerp_to_gamma(GRID, if is_tonic { 0.8 } else { 0.4 }),
             );
         }
-        let is_in_scale = song.key_at(view.span().start).keys().contains(key);
+        let is_in_scale = song.key_at(view.span().middle()).keys().contains(key);
         if if view.lane_height() > 11.0 { is_in_scale } else { key % 12 == 0 } {
             let at = pos2(view.plot.left() - 7.0, view.y_of(key.into()));
             painter.write(
                 at,
                 Align2::RIGHT_CENTER,
-                &KeyName(key).to_string(),
+                &song.key_at(view.span().middle()).spell(key),
                 Type::Label,
                 INK_SOFT,
             );

@@ -1,17 +1,16 @@
 //! What each part does in the chosen section, and its key. With none chosen, it is for the whole song.
 
-use egui::{Align2, Rect, vec2};
+use egui::{Rect, vec2};
 
 use super::roll::{colour_of, name_of};
 use super::sheet::Sheet;
 use crate::choice::Choice;
 use crate::editor::Frame;
 use crate::editor::paint::{Paint, inset};
-use crate::editor::theme::{INK, Type};
 use crate::editor::widgets::button::Button;
 use crate::editor::widgets::selector::{closed_menu, open_menu};
 use crate::editor::wording::title;
-use crate::music::{Interval, PitchClass, Scale, Vowel};
+use crate::music::{Interval, PitchClass, Scale, Tonality, Vowel};
 use crate::notes::{NoteSettings, Voicing};
 use crate::song::{Ms, Span, Task};
 use crate::voices::PARTS;
@@ -35,7 +34,14 @@ impl SectionBar {
         let span = place.map_or(Span::ALWAYS, |place| song.sections[place].span);
         let name = place.map_or("Whole song".to_owned(), |place| format!("Section {}", place + 1));
         frame.ui.painter().plate(rect);
-        frame.ui.painter().write_in(slot(10.0, 76.0), Align2::LEFT_CENTER, &name, Type::Body, INK);
+        let scope = Button::new(&name).named("Choose the whole song").lit(place.is_some());
+        if scope
+            .show(frame.ui, slot(4.0, 80.0))
+            .on_hover_text("Click to arrange the whole song at once.")
+            .clicked()
+        {
+            *chosen = None;
+        }
         if sheet.is_locked || song.is_empty() {
             return;
         }
@@ -67,11 +73,17 @@ impl SectionBar {
         }
 
         let keys = || song.keys.during(span).iter().map(|key| key.value);
+        let scale = keys().next().unwrap_or_default().scale;
+        let tonics = Vec::from_iter(
+            PitchClass::ALL
+                .iter()
+                .map(|&it| (Tonality::new(it, scale).tonic_name().to_owned(), it)),
+        );
         if let Some(tonic) = menu(
             frame,
             slot(728.0, 62.0),
             "Song's key",
-            &named::<PitchClass>(),
+            &tonics,
             keys().map(|key| key.tonic),
             VARIOUS,
         ) {

@@ -106,10 +106,7 @@ impl SectionLane {
                 self.chosen = Some(time);
             }
         } else if response.clicked() {
-            let time = view.time_at(at.x);
-            let is_chosen =
-                self.chosen.is_some_and(|chosen| sections.at(chosen) == sections.at(time));
-            self.chosen = (!is_chosen).then_some(time);
+            self.chosen = Some(view.time_at(at.x));
         }
     }
 }

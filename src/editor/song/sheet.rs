@@ -91,6 +91,12 @@ impl Sheet {
         self.song.extent().or_else(|| self.notes.iter().map(|note| note.span).reduce(Span::with))
     }
 
+    /// Its lowest and its highest key.
+    pub fn compass(&self) -> Option<(u8, u8)> {
+        let keys = || self.notes.iter().map(|note| note.note.key);
+        keys().min().zip(keys().max())
+    }
+
     /// Where it is being played, if it is.
     pub fn playhead(&self, frame: &Frame) -> Option<Ms> {
         let now = &frame.monitor.now;

@@ -12,7 +12,6 @@ use crate::editor::theme::{BLUE, INK, INK_SOFT, RED, SMALL_CORNER, Type, YELLOW}
 use crate::editor::widgets::button::Button;
 use crate::editor::widgets::sense;
 use crate::editor::wording::clock;
-use crate::music::KeyName;
 use crate::song::{FRAME, LEAD, Placed, seconds_of};
 
 const BUTTON_WIDTH: f32 = 124.0;
@@ -158,8 +157,12 @@ fn about_notes(page: &SongPage) -> Status {
 }
 
 fn describe(&Placed { line, span, note }: &Placed, sheet: &Sheet) -> String {
-    let mut text =
-        format!("{}: {}, {:.2} s", name_of(line), KeyName(note.key), seconds_of(span.len()));
+    let mut text = format!(
+        "{}: {}, {:.2} s",
+        name_of(line),
+        sheet.song.key_at(span.middle()).spell(note.key),
+        seconds_of(span.len())
+    );
     if let Some(centre) = sheet.song.curve.centre(span).filter(|_| line == LEAD) {
         let cents = 100.0 * (centre - sheet.song.tuning_semitones() - f32::from(note.key));
         text += &format!(

@@ -14,8 +14,8 @@ const EMPTY_SPAN: Span = Span::new(0, 20_000);
 const KEY_SPANS: (f32, f32) = (22.0, 64.0);
 /// The keys that are kept clear above and below the notes.
 const MARGIN_KEYS: f32 = 3.0;
-/// The page turns when the playhead is this far across, and it is then as far from the other side.
-const TURNING_SHARE: f64 = 0.95;
+/// When the page has turned, the playhead is this far across.
+const TURNED_SHARE: f64 = 0.05;
 /// An edge this near to something is taken to mean it.
 const SNAP_POINTS: f32 = 6.0;
 
@@ -27,6 +27,8 @@ pub struct Viewport {
     start_ms: f64,
     span_ms: f64,
     keys: Rangef,
+    /// The sheet's lowest and highest key, when it was last shown.
+    compass: Option<(u8, u8)>,
 }
 
 impl Default for Viewport {
@@ -37,6 +39,7 @@ impl Default for Viewport {
             start_ms: EMPTY_SPAN.start.into(),
             span_ms: EMPTY_SPAN.len().into(),
             keys: Rangef::new(45.0, 78.0),
+            compass: None,
         }
     }
 }
@@ -105,8 +108,23 @@ impl Viewport {
         let span = sheet.extent().unwrap_or(EMPTY_SPAN);
         self.span_ms = (1.04 * f64::from(span.len())).clamp(4.0 * SPANS_MS.0, SPANS_MS.1);
         self.start_ms = f64::from(span.start) - 0.02 * self.span_ms;
-        let keys = || sheet.notes.iter().map(|note| note.note.key);
-        if let Some((lowest, highest)) = keys().min().zip(keys().max()) {
+        self.fit_keys(sheet);
+    }
+
+    /// Shows all its keys if it now has some beyond those that it had, and those are out of view.
+    pub fn keep_up_with(&mut self, sheet: &Sheet) {
+        let before = std::mem::replace(&mut self.compass, sheet.compass());
+        let is_hidden = |key: u8| !self.keys.shrink(0.5).contains(key.into());
+        if let Some(((lowest, highest), before)) = self.compass.zip(before)
+            && ((lowest < before.0 && is_hidden(lowest))
+                || (highest > before.1 && is_hidden(highest)))
+        {
+            self.fit_keys(sheet);
+        }
+    }
+
+    fn fit_keys(&mut self, sheet: &Sheet) {
+        if let Some((lowest, highest)) = sheet.compass() {
             let span =
                 (f32::from(highest - lowest) + 2.0 * MARGIN_KEYS).clamp(KEY_SPANS.0, KEY_SPANS.1);
             self.keys =
@@ -139,8 +157,8 @@ impl Viewport {
         if !self.follows_playhead {
             return;
         }
-        if !(0.0..TURNING_SHARE).contains(&((f64::from(time) - self.start_ms) / self.span_ms)) {
-            self.start_ms = f64::from(time) - (1.0 - TURNING_SHARE) * self.span_ms;
+        if !(0.0..1.0).contains(&((f64::from(time) - self.start_ms) / self.span_ms)) {
+            self.start_ms = f64::from(time) - TURNED_SHARE * self.span_ms;
         }
         let outside = pitch.map_or(0.0, |pitch| pitch - self.keys.shrink(MARGIN_KEYS).clamp(pitch));
         self.scroll(0.0, outside.clamp(-0.5, 0.5) * self.lane_height());

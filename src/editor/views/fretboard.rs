@@ -9,7 +9,7 @@ use crate::editor::paint::Paint;
 use crate::editor::theme::{
     BLUE, GLASS, GREEN, GRID, INK, INK_SOFT, PLATE, SILVER_DARK, Type, WELL, YELLOW,
 };
-use crate::music::{KeySet, PitchClass};
+use crate::music::{KeySet, PitchClass, Tonality};
 
 /// The keys of the open strings, from low E.
 const STRINGS: [u8; 6] = [40, 45, 50, 55, 59, 64];
@@ -54,7 +54,7 @@ fn fingering(keys: KeySet) -> Fingering {
     search(playable.take(STRINGS.len()).collect(), 0, [None; _]).1
 }
 
-pub fn show(painter: &Painter, rect: Rect, monitor: &Monitor) {
+pub fn show(painter: &Painter, rect: Rect, monitor: &Monitor, key: Tonality) {
     let neck = Rect::from_min_max(rect.min + vec2(62.0, 26.0), rect.max - vec2(16.0, 22.0));
     let along = |fret: u8| 1.0 - (-f32::from(fret) / 12.0).exp2();
     let wire_x = |fret: u8| lerp(neck.x_range(), along(fret) / along(FRETS));
@@ -117,7 +117,7 @@ pub fn show(painter: &Painter, rect: Rect, monitor: &Monitor) {
                 painter.write(
                     at,
                     Align2::CENTER_CENTER,
-                    PitchClass::of(STRINGS[string] + fret).name(),
+                    &key.spell_class(PitchClass::of(STRINGS[string] + fret)),
                     Type::Body,
                     GLASS,
                 );

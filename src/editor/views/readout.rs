@@ -4,7 +4,6 @@ use egui::accesskit::Role;
 use egui::{Align2, Painter, Rect, Sense, Stroke, WidgetInfo, pos2, remap_clamp, vec2};
 
 use super::waveform;
-use crate::choice::Choice;
 use crate::dsp::gain_to_db;
 use crate::editor::Frame;
 use crate::editor::monitor::Monitor;
@@ -12,7 +11,7 @@ use crate::editor::paint::{Paint, cell, inset};
 use crate::editor::theme::{BLUE, ENAMEL, GREEN, GRID, INK, INK_SOFT, Type, YELLOW};
 use crate::editor::widgets::sense;
 use crate::engines::EngineKind;
-use crate::music::{Chord, KeyName, KeySet, PitchClass, key_to_hz};
+use crate::music::{Chord, KeySet, PitchClass, Tonality, key_to_hz};
 use crate::notes::Source;
 
 /// The tuner averages over this long, two cycles of a vibrato, so that it reads the middle of one.
@@ -94,7 +93,7 @@ fn tuner(frame: &Frame, rect: Rect) {
         return announce(frame, rect, "Tuner", "");
     };
     let (name, cents) =
-        (KeyName(pitch.round() as u8).to_string(), (100.0 * (pitch - pitch.round())).round());
+        (frame.tonality().spell(pitch.round() as u8), (100.0 * (pitch - pitch.round())).round());
     let (ink, reading) = (
         if cents.abs() <= IN_TUNE_CENTS { GREEN } else { YELLOW },
         if cents == 0.0 { "0 cents".to_owned() } else { format!("{cents:+} cents") },
@@ -141,8 +140,8 @@ fn chord(frame: &Frame, rect: Rect) {
     }
     let is_guided = !now.guide.is_empty();
     let (keys, ink) = if is_guided { (now.guide, GREEN) } else { (keys, ink) };
-    let name = chord_name(keys);
-    let notes: Vec<_> = keys.iter().map(|key| KeyName(key).to_string()).collect();
+    let name = chord_name(keys, frame.tonality());
+    let notes = frame.tonality().spell_all(keys);
     caption(painter, rect, if is_guided { "FOLLOWING" } else { "CHORD" });
     let line = inset(rect, 0.0, 14.0, rect.width(), 38.0);
     match &name {
@@ -154,12 +153,12 @@ fn chord(frame: &Frame, rect: Rect) {
 }
 
 /// The name of a chord, of an interval, or of a note that sounds alone.
-fn chord_name(keys: KeySet) -> Option<String> {
+fn chord_name(keys: KeySet, key: Tonality) -> Option<String> {
     let bass = keys.lowest()?;
     let above_bass = keys.iter().map(|key| usize::from(key - bass) % 12).max()?;
     match (keys.len(), Chord::of(keys)) {
-        (1, _) => Some(PitchClass::of(bass).name().to_owned()),
-        (3.., Some(chord)) => Some(chord.to_string()),
+        (1, _) => Some(key.spell_class(PitchClass::of(bass))),
+        (3.., Some(chord)) => Some(key.spell_chord(chord)),
         _ => (keys.classes().count_ones() <= 2).then(|| INTERVALS[above_bass].to_owned()),
     }
 }

@@ -9,7 +9,7 @@ use crate::editor::monitor::{Column, HISTORY_SECONDS, Monitor};
 use crate::editor::paint::{Paint, light};
 use crate::editor::theme::{CORNER, GLASS, GREEN, GRID, INK_SOFT, PART_COLOURS, Type, YELLOW};
 use crate::engines::EngineKind;
-use crate::music::{KeyName, KeySet};
+use crate::music::KeySet;
 use crate::notes::{Source, Tune};
 use crate::processor::Settings;
 use crate::voices::{PARTS, SLOTS};
@@ -178,7 +178,7 @@ impl Roll {
             }
             let named = key % 12 == 0 || (lane > 4.0 && matches!(key % 12, 4 | 7));
             if named && rect.shrink(6.0).y_range().contains(y) {
-                let name = KeyName(key).to_string();
+                let name = frame.tonality().spell(key);
                 painter.write(
                     pos2(plot.left() - 7.0, y),
                     Align2::RIGHT_CENTER,

@@ -14,6 +14,8 @@ const RPN_LOW: u8 = 100;
 const RPN_HIGH: u8 = 101;
 
 const BEND_RANGE_RPN: [u8; 2] = [0, 0];
+const FINE_TUNING_RPN: [u8; 2] = [0, 1];
+const COARSE_TUNING_RPN: [u8; 2] = [0, 2];
 const MPE_RPN: [u8; 2] = [0, 6];
 const NO_RPN: [u8; 2] = [127, 127];
 /// How far an MPE member bends unless it is told otherwise.
@@ -36,6 +38,9 @@ pub struct Controllers {
     brightness: f32,
     volume: f32,
     expression: f32,
+    /// The channel's tuning: in semitones, and within one.
+    coarse_semitones: f32,
+    fine_semitones: f32,
     rpn: [u8; 2],
     /// Whether data entry is for the RPN, and not for an NRPN.
     is_registered: bool,
@@ -51,6 +56,8 @@ impl Default for Controllers {
             brightness: 0.0,
             volume: 1.0,
             expression: 1.0,
+            coarse_semitones: 0.0,
+            fine_semitones: 0.0,
             rpn: NO_RPN,
             is_registered: false,
         }
@@ -71,6 +78,16 @@ impl Controllers {
             (NRPN_LOW | NRPN_HIGH, _) => self.is_registered = false,
             (RPN_HIGH, _) => (self.rpn[0], self.is_registered) = (value, true),
             (RPN_LOW, _) => (self.rpn[1], self.is_registered) = (value, true),
+            (DATA_ENTRY, Some(COARSE_TUNING_RPN)) => {
+                self.coarse_semitones = f32::from(value) - 64.0
+            }
+            (DATA_ENTRY, Some(FINE_TUNING_RPN)) => {
+                self.fine_semitones = f32::from(value) / 64.0 - 1.0
+            }
+            (DATA_ENTRY_FINE, Some(FINE_TUNING_RPN)) => {
+                self.fine_semitones =
+                    ((64.0 * self.fine_semitones).floor() + f32::from(value) / 128.0) / 64.0;
+            }
             (DATA_ENTRY, Some(MPE_RPN)) => return Some(Registered::Zone { members: value }),
             (DATA_ENTRY, Some(BEND_RANGE_RPN)) => {
                 return Some(Registered::BendRange { semitones: value.into() });
@@ -85,16 +102,26 @@ impl Controllers {
         None
     }
 
-    /// Reset All Controllers, which by RP-015 leaves the volume, the brightness and the bend range.
+    /// Reset All Controllers, which by RP-015 leaves the volume, the brightness and what has been set up.
     pub fn reset(&mut self) {
-        let Self { volume, brightness, bend_range_semitones, .. } = *self;
-        *self = Self { volume, brightness, bend_range_semitones, ..Self::default() };
+        let Self { volume, brightness, .. } = *self;
+        self.rest();
+        *self = Self { volume, brightness, rpn: NO_RPN, is_registered: false, ..*self };
     }
 
     /// Brings everything that a player moves to rest, and keeps what has been set up.
     pub fn rest(&mut self) {
-        let Self { rpn, is_registered, bend_range_semitones, .. } = *self;
-        *self = Self { rpn, is_registered, bend_range_semitones, ..Self::default() };
+        let Self {
+            rpn, is_registered, bend_range_semitones, coarse_semitones, fine_semitones, ..
+        } = *self;
+        *self = Self {
+            rpn,
+            is_registered,
+            bend_range_semitones,
+            coarse_semitones,
+            fine_semitones,
+            ..Self::default()
+        };
     }
 
     /// What a channel does to all the notes in its reach: the bend that the `bend_range` parameter
@@ -115,6 +142,7 @@ impl Controllers {
         let mut values = Expressions::default();
         values[Expression::Volume] = self.volume * self.expression;
         values[Expression::Modulation] = self.modulation;
+        values[Expression::Tuning] = self.coarse_semitones + self.fine_semitones;
         values
     }
 

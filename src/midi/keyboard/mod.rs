@@ -60,13 +60,24 @@ impl Channel {
 struct Touch {
     velocity: f32,
     expressions: Expressions,
+    /// How far the MIDI Tuning Standard has moved the key, which outlasts its notes.
+    retuning_semitones: f32,
+}
+
+impl Touch {
+    /// Its expressions with that reckoned in.
+    fn heard(&self) -> Expressions {
+        let mut heard = self.expressions;
+        heard[Expression::Tuning] =
+            Expression::Tuning.clamp(heard[Expression::Tuning] + self.retuning_semitones);
+        heard
+    }
 }
 
 /// Turns MIDI into [`Change`]s.
 pub struct Keyboard {
     channels: [Channel; CHANNELS],
     controllers: [Controllers; CHANNELS],
-    /// Meaningful only for keys that are held.
     touches: Box<[[Touch; 128]]>,
     overlaps: Overlaps,
     zones: Zones,
@@ -91,6 +102,7 @@ impl Keyboard {
     pub fn reset(&mut self) {
         self.let_go();
         self.overlaps.advance_to(0.0);
+        self.touches.as_flattened_mut().iter_mut().for_each(|touch| touch.retuning_semitones = 0.0);
         (self.controllers, self.zones, self.mpe) = Default::default();
     }
 
@@ -136,7 +148,7 @@ impl Keyboard {
             for key in state.held().iter() {
                 let (note, touch) = (Note { channel, key }, touches[usize::from(key)]);
                 emit(Change::Strike(note, touch.velocity));
-                Change::express(Scope::note(note), touch.expressions.moved(), emit);
+                Change::express(Scope::note(note), touch.heard().moved(), emit);
                 if !state.down.contains(key) {
                     emit(Change::Keep(note));
                 }
@@ -187,6 +199,16 @@ impl Keyboard {
                     self.express(channel, named, kind, value, emit);
                 }
             }
+            Event::Retune { channels, key, in_every_octave, semitones } => {
+                let keys = if in_every_octave {
+                    KeySet::in_every_octave(1 << (key % 12))
+                } else {
+                    KeySet::of(key)
+                };
+                for channel in ALL_CHANNELS.filter(|channel| channels >> channel & 1 == 1) {
+                    self.retune(channel, keys, semitones, emit);
+                }
+            }
         }
     }
 
@@ -203,11 +225,20 @@ impl Keyboard {
         if self.latch {
             channel.latched.insert(note.key);
         }
-        let expressions = channel.member_expressions;
-        self.touches[usize::from(note.channel)][usize::from(note.key)] =
-            Touch { velocity, expressions };
+        let touch = &mut self.touches[usize::from(note.channel)][usize::from(note.key)];
+        (touch.velocity, touch.expressions) = (velocity, channel.member_expressions);
         emit(Change::Strike(note, velocity));
-        Change::express(Scope::note(note), expressions.moved(), emit);
+        Change::express(Scope::note(note), touch.heard().moved(), emit);
+    }
+
+    fn retune(&mut self, channel: u8, keys: KeySet, semitones: f32, emit: &mut dyn FnMut(Change)) {
+        let (touches, held) =
+            (&mut self.touches[usize::from(channel)], self.channels[usize::from(channel)].held());
+        keys.iter().for_each(|key| touches[usize::from(key)].retuning_semitones = semitones);
+        for key in (keys & held).iter() {
+            let value = touches[usize::from(key)].heard()[Expression::Tuning];
+            emit(Change::Express(Scope::note(Note { channel, key }), Expression::Tuning, value));
+        }
     }
 
     /// Whether a note-off is that of an earlier note on the same key.
@@ -225,8 +256,9 @@ impl Keyboard {
         emit: &mut dyn FnMut(Change),
     ) {
         for key in keys.iter() {
-            self.touches[usize::from(channel)][usize::from(key)].expressions[kind] = value;
-            emit(Change::Express(Scope::note(Note { channel, key }), kind, value));
+            let touch = &mut self.touches[usize::from(channel)][usize::from(key)];
+            touch.expressions[kind] = value;
+            emit(Change::Express(Scope::note(Note { channel, key }), kind, touch.heard()[kind]));
         }
     }
 

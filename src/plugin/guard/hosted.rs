@@ -12,6 +12,8 @@ pub const TEMPO_BPM: f64 = 90.0;
 pub struct Hosted {
     pub play: Play,
     pub patch: Arc<Patch>,
+    /// A system-exclusive message for the start of the next block.
+    pub exclusive: Rc<Cell<&'static [u8]>>,
     /// Where the song is at the next block. Without a place, the host tells nothing of its transport.
     pub position_seconds: Rc<Cell<Option<f64>>>,
 }

@@ -112,3 +112,9 @@ fn a_project_that_is_saved_in_mid_capture_has_what_was_captured() {
     assert!(studio.patch.take_dirty() && reopened.patch.load(&studio.patch.save()));
     assert_eq!(*reopened.patch.song.song(), song());
 }
+
+#[test]
+fn a_muted_track_erases_nothing() {
+    let mut studio = Studio::singing(&song(), "");
+    assert_eq!(studio.capture(|studio| drop(studio.bounce(&vec![0.0; sample_at(4_000)]))), song());
+}

@@ -84,7 +84,8 @@ impl Store {
         let mut stack = Stack { heard, frames, rate, is_dry, ..Stack::default() };
         for &number in &index.layers {
             let (path, mut sides) = (self.path_of(number), [vec![0.0; frames], vec![0.0; frames]]);
-            let is_whole = AudioReader::open(&path, None)?.read(&mut sides)? == frames;
+            let is_whole =
+                AudioReader::open(&path, Default::default())?.read(&mut sides)? == frames;
             ensure!(is_whole, "{} is cut short", path.display());
             let [left, right] = sides;
             let layer = desk.layer_of(left.into_iter().zip(right).map(Into::into));

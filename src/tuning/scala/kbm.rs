@@ -10,7 +10,7 @@ const MIDDLE_C: i64 = 60;
 const KEYS: RangeInclusive<i64> = 0..=127;
 /// Wide enough for any real file, and narrow enough that no sum of them overflows.
 const DEGREES: RangeInclusive<i64> = -1_000_000..=1_000_000;
-const REFERENCES_HZ: RangeInclusive<f64> = 1.0..=30_000.0;
+pub const REFERENCES_HZ: RangeInclusive<f64> = 1.0..=30_000.0;
 
 /// A keyboard mapping.
 #[derive(Clone, Debug, PartialEq)]
@@ -45,6 +45,12 @@ impl Default for Kbm {
 }
 
 impl Kbm {
+    /// Each key plays the next degree from middle C on, at the pitch that the scale states, if it does.
+    pub fn linear(scale: &Scl) -> Self {
+        let (degree, reference_hz) = scale.reference.unzip();
+        Self { reference_key: MIDDLE_C + degree.unwrap_or(0), reference_hz, ..Self::default() }
+    }
+
     pub fn parse(text: &str) -> Result<Self, Fault> {
         let lines = &mut Lines::of(text);
         let (size, _) = next_whole(lines, "the size of the map", 0..=*DEGREES.end())?;

@@ -30,7 +30,7 @@ impl FileKind {
     /// The kind that a file's name says it is.
     pub fn of(path: &Path) -> Option<Self> {
         match path.extension()?.to_ascii_lowercase().to_str()? {
-            "scl" => Some(Self::Scale),
+            "scl" | "ascl" => Some(Self::Scale),
             "kbm" => Some(Self::Mapping),
             _ => None,
         }
@@ -89,8 +89,9 @@ impl ScalaFiles {
     /// The tuning, unless no file is loaded. A scale alone starts on middle C, and a mapping alone
     /// maps equal temperament.
     pub fn table(&self) -> Option<TuningTable> {
-        let (equal, linear) = (Scl::equal_temperament(), Kbm::default());
+        let equal = Scl::equal_temperament();
         let scale = self.scale.as_ref().map_or(&equal, |(_, scale)| scale);
+        let linear = Kbm::linear(scale);
         let mapping = self.mapping.as_ref().map_or(&linear, |(_, mapping)| mapping);
         (!self.is_empty()).then(|| mapping.table(scale))
     }

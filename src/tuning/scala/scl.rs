@@ -1,5 +1,6 @@
 //! `.scl` files: a description, a count, and that many pitches, of which the last is the period.
 
+use super::kbm::REFERENCES_HZ;
 use super::lines::{Fault, Line, Lines};
 
 const COUNT: &str = "the number of notes";
@@ -11,6 +12,8 @@ pub struct Scl {
     pub description: String,
     /// Of each degree from the first on. Never empty.
     cents: Vec<f64>,
+    /// The degree whose frequency an Ableton `.ascl` file states, and that frequency.
+    pub reference: Option<(i64, f64)>,
 }
 
 impl Scl {
@@ -18,6 +21,7 @@ impl Scl {
         Self {
             description: String::new(),
             cents: (1..=12).map(|step| f64::from(100 * step)).collect(),
+            reference: None,
         }
     }
 
@@ -45,7 +49,7 @@ impl Scl {
             return Err(count_line
                 .fault(format!("{count} notes are announced, but {} follow", cents.len())));
         }
-        Ok(Self { description: description.to_owned(), cents })
+        Ok(Self { description: description.to_owned(), reference: reference(text, count)?, cents })
     }
 
     pub fn notes(&self) -> usize {
@@ -59,6 +63,25 @@ impl Scl {
             (degree.rem_euclid(notes) as usize).checked_sub(1).map_or(0.0, |at| self.cents[at]);
         degree.div_euclid(notes) as f64 * period + within
     }
+}
+
+/// `! @ABL REFERENCE_PITCH 3 9 440.0` gives an octave, of which the third begins on middle C, a note in it, and hertz.
+fn reference(text: &str, notes: usize) -> Result<Option<(i64, f64)>, Fault> {
+    let stated = (1..).zip(text.lines()).find_map(|(number, line)| {
+        let rest = line.trim().strip_prefix('!')?.trim_start().strip_prefix("@ABL")?;
+        Some((number, rest.trim_start().strip_prefix("REFERENCE_PITCH")?))
+    });
+    let Some((line, fields)) = stated else { return Ok(None) };
+    let read = || {
+        let mut words = fields.split_whitespace();
+        let (octave, note) =
+            (words.next()?.parse::<i8>().ok()?, words.next()?.parse::<u16>().ok()?);
+        let hz = words.next()?.parse().ok().filter(|hz| REFERENCES_HZ.contains(hz))?;
+        Some(((i64::from(octave) - 3) * notes as i64 + i64::from(note), hz))
+    };
+    let cause =
+        "a reference pitch is an octave, a note's number and hertz, such as 3 9 440.0".into();
+    read().map(Some).ok_or(Fault { line, cause })
 }
 
 fn cents_of(line: Line) -> Result<f64, Fault> {

@@ -43,6 +43,15 @@ fn a_scale_alone_runs_key_by_key_from_middle_c_and_repeats_at_its_period() {
 }
 
 #[test]
+fn an_ableton_scale_has_its_own_reference_pitch_unless_a_mapping_gives_one() {
+    let scale = format!("{PTOLEMY}! @ABL REFERENCE_PITCH 4 5 864.0\n");
+    assert_hz(&table(&scale, None), &[(72, 864.0), (65, 432.0), (60, 259.2)]);
+    assert_hz(&table(&scale, Some(WHITE_KEYS)), &[(69, 440.0)]);
+    let fault = read(&[(FileKind::Scale, b"A\n1\n2\n! @ABL REFERENCE_PITCH 3 A\n")]).unwrap_err();
+    assert!(fault.line == 4 && fault.cause.contains("reference pitch"));
+}
+
+#[test]
 fn a_mapping_places_the_degrees_silences_keys_and_sets_the_frequency() {
     let expected = [(69, 440.0), (60, 264.0), (64, 330.0), (79, 792.0), (47, 123.75), (61, 0.0)];
     assert_hz(&table(PTOLEMY, Some(WHITE_KEYS)), &expected);

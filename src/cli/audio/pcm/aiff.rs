@@ -38,5 +38,5 @@ pub(super) fn header(mut chunks: Chunks<impl Read + Seek>, is_aifc: bool) -> Res
     if audio.bytes.checked_sub(counted_bytes).is_some_and(|spare| spare <= block_bytes.max(1)) {
         (audio.bytes, audio.declared_bytes) = (counted_bytes, counted_bytes);
     }
-    Ok(Header { rate, channels, bits, frame_bytes, encoding, order, audio })
+    Ok(Header { rate, channels, bits, frame_bytes, encoding, order, audio, time_reference: None })
 }

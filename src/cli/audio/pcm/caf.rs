@@ -30,7 +30,16 @@ pub(super) fn header(mut chunks: Chunks<impl Read + Seek>) -> Result<Option<Head
     };
     // The audio follows a count of edits.
     let audio = find_data(&mut chunks)?.without_first(4);
-    Ok(Some(Header { rate, channels, bits, frame_bytes, encoding, order, audio }))
+    Ok(Some(Header {
+        rate,
+        channels,
+        bits,
+        frame_bytes,
+        encoding,
+        order,
+        audio,
+        time_reference: None,
+    }))
 }
 
 fn find_data(chunks: &mut Chunks<impl Read + Seek>) -> Result<Extent> {

@@ -85,6 +85,19 @@ impl<'a, R: Read + Seek> Chunks<'a, R> {
         Ok((format.with_context(|| lacks(format_id))?, audio.with_context(|| lacks(audio_id))?))
     }
 
+    /// Where the contents of a chunk begin, if there is one before or after the `audio`.
+    pub fn start_of(&mut self, wanted: &[u8; 4], audio: Extent) -> Result<Option<u64>> {
+        let mut place = 12;
+        while let Some((id, size)) = self.header_at(place)? {
+            let start = place + CHUNK_HEADER_BYTES;
+            if id == *wanted {
+                return Ok(Some(start));
+            }
+            place = self.after(start, if start == audio.start { audio.bytes } else { size })?;
+        }
+        Ok(None)
+    }
+
     /// Up to `len` bytes: fewer at the end of the file.
     pub fn bytes_at(&mut self, place: u64, len: u64) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();

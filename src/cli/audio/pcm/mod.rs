@@ -1,4 +1,4 @@
-//! Uncompressed audio as recorders leave it: WAV, AIFF and CAF, right or wrong in their lengths.
+//! Uncompressed audio as recorders leave it: WAV, AIFF, CAF and movies, right or wrong in their lengths.
 //!
 //! `symphonia` reads no RF64 or RIFX and few channels of CAF, and it believes a header's lengths,
 //! which loses the end of a take whose recorder stopped before it could write them.
@@ -6,14 +6,17 @@
 mod aiff;
 mod caf;
 mod chunks;
+mod movie;
 #[cfg(test)]
 mod tests;
 pub mod wave;
 
 use std::io::{Read, Seek, SeekFrom};
+use std::ops::Range;
 
 use anyhow::{Result, ensure};
 
+use super::mp4::SoundTrack;
 use super::{Source, check_channels};
 use chunks::{ByteOrder, Chunks, Extent};
 
@@ -43,12 +46,16 @@ struct Header {
     encoding: Encoding,
     order: ByteOrder,
     audio: Extent,
+    time_reference: Option<u64>,
 }
 
 /// An open file.
 pub struct Pcm<R> {
     file: R,
     header: Header,
+    /// The stretches of the file that hold the audio, the next of them, and what is left of the present one.
+    chunks: Vec<Range<u64>>,
+    next_chunk: usize,
     frames_left: u64,
     bytes: Vec<u8>,
 }
@@ -71,27 +78,45 @@ impl<R: Read + Seek> Pcm<R> {
         };
         let Some(header) = header else { return Ok(None) };
         header.check()?;
-        let mut pcm = Self { file, header, frames_left: 0, bytes: Vec::new() };
+        let audio = header.audio.start..header.audio.start + header.audio.bytes;
+        Self::of(file, header, Vec::from([audio])).map(Some)
+    }
+
+    /// The same for a track of a movie.
+    pub fn open_in_movie(mut file: R, track: &SoundTrack) -> Result<Option<Self>> {
+        movie::header(&mut file, track)?
+            .map(|(header, chunks)| Self::of(file, header, chunks))
+            .transpose()
+    }
+
+    fn of(file: R, header: Header, chunks: Vec<Range<u64>>) -> Result<Self> {
+        let mut pcm =
+            Self { file, header, chunks, next_chunk: 0, frames_left: 0, bytes: Vec::new() };
         if (pcm.header.bits, pcm.header.sample_bytes()) == (24, 4)
             && pcm.leaves_top_byte_unused()?
         {
             pcm.header.encoding = Encoding::Low24;
         }
-        pcm.rewind()?;
-        Ok(Some(pcm))
+        pcm.rewind();
+        Ok(pcm)
     }
 
     fn frames(&self) -> u64 {
         self.header.audio.bytes / self.header.frame_bytes as u64
     }
 
-    fn rewind(&mut self) -> Result<()> {
-        self.file.seek(SeekFrom::Start(self.header.audio.start))?;
-        self.frames_left = self.frames();
-        Ok(())
+    fn rewind(&mut self) {
+        (self.next_chunk, self.frames_left) = (0, 0);
     }
 
     fn read_bytes(&mut self) -> Result<bool> {
+        while let Some(chunk) = self.chunks.get(self.next_chunk).filter(|_| self.frames_left == 0) {
+            self.frames_left = (chunk.end - chunk.start) / self.header.frame_bytes as u64;
+            self.next_chunk += 1;
+            if self.frames_left > 0 {
+                self.file.seek(SeekFrom::Start(chunk.start))?;
+            }
+        }
         let frames = self.frames_left.min(FRAMES_AT_ONCE);
         self.frames_left -= frames;
         self.bytes.resize(frames as usize * self.header.frame_bytes, 0);
@@ -101,7 +126,6 @@ impl<R: Read + Seek> Pcm<R> {
 
     /// No header says at which end of four bytes 24 bits lie, but the samples do.
     fn leaves_top_byte_unused(&mut self) -> Result<bool> {
-        self.rewind()?;
         let mut low_byte_is_used = false;
         while self.read_bytes()? {
             for word in self.bytes.chunks_exact(4).map(|bytes| self.header.order.read(bytes)) {
@@ -176,6 +200,10 @@ impl<R: Read + Seek> Source for Pcm<R> {
         let words = self.bytes.chunks_exact(self.header.sample_bytes());
         samples.extend(words.map(|bytes| self.header.sample(bytes)));
         Ok(has_more.then_some(self.header.channels))
+    }
+
+    fn time_reference(&self) -> Option<u64> {
+        self.header.time_reference
     }
 
     fn warning(&self) -> Option<String> {

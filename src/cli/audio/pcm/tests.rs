@@ -188,7 +188,7 @@ fn a_bounce_past_four_gigabytes_keeps_its_length() {
     use crate::wav::{SampleFormat, header};
 
     for (frames, id) in [((1 << 29) - 20, b"RIFF"), ((1 << 29) - 1, b"RF64"), (1 << 30, b"RF64")] {
-        let header = header(48_000, SampleFormat::Float, frames);
+        let header = header(48_000, SampleFormat::Float, frames, None);
         assert!(header.starts_with(id));
         let mut file = tempfile::tempfile().unwrap();
         file.write_all(&header).unwrap();

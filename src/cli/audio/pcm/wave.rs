@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 
 use super::{Chunks, Encoding, Header};
 use crate::cli::audio::unread;
-use crate::wav::{FLOAT_TAG, PCM_TAG};
+use crate::wav::{FLOAT_TAG, PCM_TAG, TIME_REFERENCE_PLACE};
 
 pub const A_LAW_TAG: u16 = 6;
 pub const MU_LAW_TAG: u16 = 7;
@@ -37,5 +37,9 @@ pub(super) fn header(mut chunks: Chunks<impl Read + Seek>) -> Result<Option<Head
         _ => return Err(unread::wave_tag(tag)),
     };
     let (channels, rate, frame_bytes) = (field(2, 2), field(4, 4) as u32, field(12, 2));
-    Ok(Some(Header { rate, channels, bits, frame_bytes, encoding, order, audio }))
+    let stamp = chunks
+        .start_of(b"bext", audio)?
+        .map(|start| chunks.bytes_at(start + TIME_REFERENCE_PLACE as u64, 8));
+    let time_reference = stamp.transpose()?.map(|bytes| order.read(&bytes));
+    Ok(Some(Header { rate, channels, bits, frame_bytes, encoding, order, audio, time_reference }))
 }

@@ -5,6 +5,7 @@ use clap_sys::fixedpoint::{CLAP_BEATTIME_FACTOR, CLAP_SECTIME_FACTOR};
 
 use crate::instance::Patch;
 use crate::instance::midi::{self, NoteId};
+use crate::instance::mts;
 use crate::midi::{Event, Expression};
 use crate::plugin::guard::player::{Pass, SongPosition};
 
@@ -45,7 +46,8 @@ unsafe fn body<E>(header: *const clap_event_header) -> Option<E> {
 /// # Safety
 /// The header is that of one of the host's core events.
 unsafe fn play_one(header: *const clap_event_header, patch: &Patch, pass: &mut Pass) -> Option<()> {
-    // SAFETY: Each body is read as the type that its header names.
+    // SAFETY: Each body is read as the type that its header names, and a message has the bytes
+    // that its event says.
     unsafe {
         match (*header).type_ {
             CLAP_EVENT_PARAM_VALUE => {
@@ -63,6 +65,11 @@ unsafe fn play_one(header: *const clap_event_header, patch: &Patch, pass: &mut P
                 pass.handle(note(&body(header)?)?);
             }
             CLAP_EVENT_NOTE_EXPRESSION => pass.handle(expression(&body(header)?)?),
+            CLAP_EVENT_MIDI_SYSEX => {
+                let clap_event_midi_sysex { buffer, size, .. } = body(header)?;
+                let message = std::ptr::slice_from_raw_parts(buffer, size as usize).as_ref()?;
+                mts::decode(message, &mut |event| pass.handle((None, event)));
+            }
             CLAP_EVENT_MIDI => {
                 pass.handle((None, midi::decode(body::<clap_event_midi>(header)?.data)?))
             }

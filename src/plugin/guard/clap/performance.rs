@@ -15,12 +15,13 @@ use crate::test_signals::RATE;
 
 unsafe extern "C" fn size(list: *const clap_input_events) -> u32 {
     // SAFETY: The list was made below.
-    unsafe { &*(*list).ctx.cast::<Vec<clap_event_midi>>() }.len() as u32
+    unsafe { &*(*list).ctx.cast::<Vec<*const clap_event_header>>() }.len() as u32
 }
 
 unsafe extern "C" fn get(list: *const clap_input_events, index: u32) -> *const clap_event_header {
     // SAFETY: As above.
-    from_ref(&unsafe { &*(*list).ctx.cast::<Vec<clap_event_midi>>() }[index as usize]).cast()
+    let headers = unsafe { &*(*list).ctx.cast::<Vec<*const clap_event_header>>() };
+    headers[index as usize]
 }
 
 pub fn host(project: &[u8]) -> Hosted {
@@ -33,7 +34,8 @@ pub fn host(project: &[u8]) -> Hosted {
     // SAFETY: It was made above.
     let patch = unsafe { Adapter::of(plugin) }.patch.clone();
     let position_seconds = std::rc::Rc::<std::cell::Cell<Option<f64>>>::default();
-    let position = position_seconds.clone();
+    let exclusive = std::rc::Rc::<std::cell::Cell<&[u8]>>::default();
+    let (position, waiting) = (position_seconds.clone(), exclusive.clone());
     let play: Play = Box::new(move |sides, messages| {
         let (frames_count, mut channels) = (sides[0].len() as u32, sides.map(<[_]>::as_mut_ptr));
         let event = |&(time, data)| {
@@ -42,7 +44,18 @@ pub fn host(project: &[u8]) -> Hosted {
                 clap_event_header { size, time: time as u32, space_id: 0, type_, flags: 0 };
             clap_event_midi { header, port_index: 0, data }
         };
-        let mut events: Vec<_> = messages.iter().map(event).collect();
+        let (messages, bytes): (Vec<_>, _) = (messages.iter().map(event).collect(), waiting.take());
+        let (size_, type_) = (size_of::<clap_event_midi_sysex>() as u32, CLAP_EVENT_MIDI_SYSEX);
+        let header = clap_event_header { size: size_, time: 0, space_id: 0, type_, flags: 0 };
+        let exclusive = clap_event_midi_sysex {
+            header,
+            port_index: 0,
+            buffer: bytes.as_ptr(),
+            size: bytes.len() as u32,
+        };
+        let first = (!bytes.is_empty()).then_some(from_ref(&exclusive).cast::<clap_event_header>());
+        let mut events =
+            Vec::from_iter(first.into_iter().chain(messages.iter().map(|it| from_ref(it).cast())));
         let (data32, data64) = (channels.as_mut_ptr(), null_mut());
         let mut bus =
             clap_audio_buffer { data32, data64, channel_count: 2, latency: 0, constant_mask: 0 };
@@ -78,5 +91,5 @@ pub fn host(project: &[u8]) -> Hosted {
         // SAFETY: The plugin is active, and all that the call points to outlives it.
         assert_eq!(unsafe { (*plugin).process.unwrap()(plugin, &process) }, CLAP_PROCESS_CONTINUE);
     });
-    Hosted { play, patch, position_seconds }
+    Hosted { play, patch, exclusive, position_seconds }
 }

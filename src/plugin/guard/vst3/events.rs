@@ -44,6 +44,20 @@ pub const EXPRESSIONS: [ExpressionType; 4] = [
     ExpressionType { id: kBrightnessTypeID as u32, name: "Brightness", resting_value: 0.5 },
 ];
 
+/// The bytes of an event that is a system-exclusive message.
+///
+/// # Safety
+/// The event is the host's, so that its data has as many bytes as it says.
+pub unsafe fn system_exclusive(event: &Vst::Event) -> Option<&[u8]> {
+    (event.r#type == Vst::Event_::EventTypes_::kDataEvent as u16).then_some(())?;
+    // SAFETY: The type names this member of the union, and the caller promised the rest.
+    unsafe {
+        let Vst::DataEvent { size, r#type, bytes } = event.__field0.data;
+        let message = std::ptr::slice_from_raw_parts(bytes, size as usize).as_ref();
+        message.filter(|_| r#type == Vst::DataEvent_::DataTypes_::kMidiSysEx as u32)
+    }
+}
+
 /// Turns the host's events into the instance's.
 pub struct EventReader {
     /// The IDs of the latest notes that came with a tuning of their own, the newest first, and

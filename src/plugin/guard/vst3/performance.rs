@@ -14,7 +14,8 @@ use crate::instance::midi::Message;
 use crate::plugin::guard::hosted::{Hosted, TEMPO_BPM};
 use crate::test_signals::RATE;
 
-struct Events(Vec<(usize, Message)>);
+/// Channel messages, after a system-exclusive one unless that is empty.
+struct Events(Vec<(usize, Message)>, &'static [u8]);
 
 impl Class for Events {
     type Interfaces = (IEventList,);
@@ -22,11 +23,23 @@ impl Class for Events {
 
 impl IEventListTrait for Events {
     unsafe fn getEventCount(&self) -> int32 {
-        self.0.len() as int32
+        self.0.len() as int32 + int32::from(!self.1.is_empty())
     }
 
     unsafe fn getEvent(&self, index: int32, event: *mut Event) -> tresult {
-        let (time, [status, first, second]) = self.0[index as usize];
+        // SAFETY: The plugin passes an event to fill.
+        let event = unsafe { &mut *event };
+        let Some(index) = (index as usize).checked_sub((!self.1.is_empty()).into()) else {
+            let data = DataEvent {
+                size: self.1.len() as u32,
+                r#type: DataEvent_::DataTypes_::kMidiSysEx as _,
+                bytes: self.1.as_ptr(),
+            };
+            (event.sampleOffset, event.r#type, event.__field0) =
+                (0, Event_::EventTypes_::kDataEvent as u16, Event__type0 { data });
+            return kResultOk;
+        };
+        let (time, [status, first, second]) = self.0[index];
         let (channel, pitch, velocity) =
             ((status & 0x0F).into(), first.into(), f32::from(second) / 127.0);
         let controller = |number, low: u8, high: u8| {
@@ -48,8 +61,6 @@ impl IEventListTrait for Events {
             0xD0 => controller(PRESSURE, first, 0),
             _ => controller(PITCH_WHEEL, first, second),
         };
-        // SAFETY: The plugin passes an event to fill.
-        let event = unsafe { &mut *event };
         (event.sampleOffset, event.r#type, event.__field0) = (time as i32, kind as u16, body);
         kResultOk
     }
@@ -64,12 +75,15 @@ pub fn host(project: &[u8]) -> Hosted {
     assert!(adapter.patch.load(project) && adapter.prepare(RATE.into()));
     let patch = adapter.patch.clone();
     let position_seconds = std::rc::Rc::<std::cell::Cell<Option<f64>>>::default();
-    let position = position_seconds.clone();
+    let exclusive = std::rc::Rc::<std::cell::Cell<&[u8]>>::default();
+    let (position, waiting) = (position_seconds.clone(), exclusive.clone());
     let play: Play = Box::new(move |sides, messages| {
         let (len, mut channels) = (sides[0].len(), sides.map(<[_]>::as_mut_ptr));
         let buffers = AudioBusBuffers__type0 { channelBuffers32: channels.as_mut_ptr() };
         let mut buses = [AudioBusBuffers { numChannels: 2, silenceFlags: 0, __field0: buffers }; 2];
-        let events = ComWrapper::new(Events(messages.into())).to_com_ptr::<IEventList>().unwrap();
+        let events = ComWrapper::new(Events(messages.into(), waiting.take()))
+            .to_com_ptr::<IEventList>()
+            .unwrap();
         let mut context = position.get().map(|seconds| ProcessContext {
             state: (kPlaying | kTempoValid | kProjectTimeMusicValid | kTimeSigValid) as _,
             projectTimeSamples: (seconds * f64::from(RATE)).round() as i64,
@@ -95,5 +109,5 @@ pub fn host(project: &[u8]) -> Hosted {
         };
         assert_eq!(result, kResultOk);
     });
-    Hosted { play, patch, position_seconds }
+    Hosted { play, patch, exclusive, position_seconds }
 }

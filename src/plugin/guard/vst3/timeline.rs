@@ -6,7 +6,7 @@ use vst3::Steinberg::Vst::{
 };
 use vst3::Steinberg::kResultOk;
 
-use super::events::EventReader;
+use super::events::{EventReader, system_exclusive};
 use super::midi_parameters::MidiParameter;
 use crate::instance::Patch;
 use crate::plugin::guard::player::Pass;
@@ -80,6 +80,14 @@ impl Timeline {
                     Cue::Event => {
                         // SAFETY: As above.
                         let event = unsafe { event_at(data, place.index) };
+                        // SAFETY: The event is the host's, and lasts as long as the block.
+                        if let Some(message) =
+                            event.as_ref().and_then(|event| unsafe { system_exclusive(event) })
+                        {
+                            crate::instance::mts::decode(message, &mut |event| {
+                                pass.handle((None, event))
+                            });
+                        }
                         let notes = event.map(|event| self.reader.read(&event)).unwrap_or_default();
                         notes.into_iter().flatten().for_each(|note| pass.handle(note));
                     }
