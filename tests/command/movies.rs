@@ -33,8 +33,10 @@ fn sound_that_starts_after_the_picture_keeps_its_place() {
 
 #[test]
 fn an_edit_gives_the_start_and_the_length() {
-    let (studio, edit) = (Studio::new(), [200_u32, 1_600].map(u32::to_be_bytes).concat());
-    for extension in ["be.mov", "alac.m4a"] {
+    let studio = Studio::new();
+    // The length is in the movie's ticks, and the start in the track's.
+    for (extension, movie_ticks_a_second) in [("be.mov", 1_000), ("alac.m4a", 16_000_u32)] {
+        let edit = [movie_ticks_a_second / 5, 1_600].map(u32::to_be_bytes).concat();
         studio.write("film", replaced(&fixture(extension), b"elst", 12, &edit));
         let (audio, printed) = studio.decode("film");
         assert_eq!(audio.left.len(), 3_200, "{extension}");
