@@ -24,7 +24,7 @@ const BLOCK: usize = 512;
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("note_files").args(["midi"]))]
 pub struct Arguments {
-    /// The take: WAV, AIFF, CAF, FLAC, MP3, Ogg, Opus, M4A or WebM
+    /// The take: WAV, AIFF, CAF, FLAC, MP3, Ogg, Opus, M4A, MP4, MOV, Matroska or WebM
     #[arg(value_name = "IN")]
     input: PathBuf,
     /// The song file to write

@@ -17,6 +17,14 @@ pub struct Patch {
 }
 
 impl Patch {
+    /// Whether a change names this parameter.
+    pub fn sets(&self, id: &str) -> bool {
+        self.changes
+            .iter()
+            .filter_map(|change| change.split_once('='))
+            .any(|it| it.0.trim().eq_ignore_ascii_case(id))
+    }
+
     /// The preset with the changes made.
     pub fn load(&self) -> Result<Preset> {
         let mut preset = presets::find(&self.preset)?;

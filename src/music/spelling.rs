@@ -59,9 +59,11 @@ impl Tonality {
     fn place_of(self, class: PitchClass, flattest: i32) -> i32 {
         let sharps = i32::from(self.signature().0);
         let place = place_from(sharps + flattest, class);
-        // Outside the scale, a white key keeps its plain name.
+        // Outside the scale, a white key keeps its plain name, unless it is a minor key's leading note.
         let plain = place_from(-1, class);
-        if plain <= 5 && self.classes() >> class.index() & 1 == 0 { plain } else { place }
+        let is_leading = self.signature().1 && class.index() == (self.tonic.index() + 11) % 12;
+        let is_foreign = self.classes() >> class.index() & 1 == 0 && !is_leading;
+        if plain <= 5 && is_foreign { plain } else { place }
     }
 
     /// Such as `Bb` in F major, and `A#` in B major.
@@ -133,6 +135,7 @@ mod tests {
             );
             assert_eq!((key.signature(), spelt.join(" ")), (signature, names.to_owned()));
         }
+        assert_eq!(key("C#", Scale::Minor).spell(72), "B#4");
     }
 
     #[test]

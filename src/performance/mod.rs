@@ -130,7 +130,7 @@ impl Performance {
                     Some(event) => Cue::Event(event),
                     None => continue,
                 },
-                Message::Exclusive(event) => Cue::Event(event),
+                Message::Exclusive { event, .. } => Cue::Event(event),
                 Message::Tempo { beat_seconds: new } => {
                     (anchor, beat_seconds) = ((tick, seconds), new);
                     tempo(new)
@@ -197,7 +197,7 @@ impl Selection {
         for (number, track) in (1..).zip(tracks) {
             let is_chosen = self.tracks.is_empty() || self.tracks.contains(&number);
             track.messages.retain(|(_, message)| match message {
-                Message::Tempo { .. } | Message::Exclusive(_) => is_chosen || !are_in_sequence,
+                Message::Tempo { .. } | Message::Exclusive { .. } => is_chosen || !are_in_sequence,
                 Message::Channel { bytes: [status, ..], .. } => {
                     is_chosen
                         && (self.channels.is_empty()

@@ -256,3 +256,24 @@ fn a_channel_that_is_used_again_on_another_port_is_moved_to_a_free_one() {
     let crowded = Vec::from_iter((0..17).map(|track| on_port(track / 16, track % 16)));
     assert!(whole(&file(1, BEATS, &crowded)).unwrap().warnings[0].contains("ports"));
 }
+
+#[test]
+fn a_tuning_follows_its_ports_channels_and_a_device_name_is_a_port() {
+    let retune: &[u8] = b"\0\xf0\x0b\x7f\x7f\x08\x02\0\x01\x45\x44\x40\0\xf7";
+    for marker in [0x21, 0x09] {
+        let on_port =
+            |port: u8, first: &[u8]| [&[0, 0xFF, marker, 1, port], first, &note(0, 69)].concat();
+        let retuned = |tracks: &[Vec<u8>]| {
+            whole(&file(1, BEATS, tracks)).unwrap().cues.iter().find_map(|(_, cue)| match cue {
+                Cue::Event(Event::Retune { channels, .. }) => Some(*channels),
+                _ => None,
+            })
+        };
+        assert_eq!(retuned(&[on_port(0, retune), on_port(1, &[])]), Some(0b01));
+        assert_eq!(retuned(&[on_port(0, &[]), on_port(1, retune)]), Some(0b10));
+        assert_eq!(
+            retuned(&[[retune, END].concat(), on_port(0, &[]), on_port(1, &[])]),
+            Some(0b11)
+        );
+    }
+}

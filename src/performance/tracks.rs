@@ -5,6 +5,8 @@
 //! A meta event that it cannot read, such as an SMPTE offset out of range, harms no note. Like players,
 //! this reader takes a data byte over 127 for 127, and finds the tracks of a file that has their lengths wrong.
 
+use std::collections::HashMap;
+
 use anyhow::{Context, Result, bail, ensure};
 use midly::{EventIter, MetaMessage, TrackEventKind};
 
@@ -18,15 +20,21 @@ pub enum Division {
     TicksPerSecond(f64),
 }
 
+/// A port's number, or one above those for each device that is named instead.
+pub type Port = usize;
+
 /// An event that matters to Descant.
 #[derive(Clone, Copy)]
 pub enum Message {
     Channel {
-        port: u8,
+        port: Port,
         bytes: midi::Message,
     },
-    /// What a system-exclusive message does.
-    Exclusive(Event),
+    /// What a system-exclusive message does. One that names no port is for all.
+    Exclusive {
+        port: Option<Port>,
+        event: Event,
+    },
     Tempo {
         beat_seconds: f64,
     },
@@ -38,7 +46,7 @@ pub struct Track {
     pub messages: Vec<(u64, Message)>,
     pub end_tick: u64,
     has_end_mark: bool,
-    port: u8,
+    port: Option<Port>,
     /// How many of its data bytes were over 127.
     wrong_bytes: usize,
 }
@@ -66,9 +74,10 @@ impl Tracks {
         let division =
             parse_division(division).context("its header gives no valid unit of time")?;
 
-        let (mut tracks, mut warnings) = (Vec::new(), Vec::new());
+        let (mut tracks, mut warnings, mut devices) = (Vec::new(), Vec::new(), HashMap::new());
         for (number, events) in (1..).zip(track_chunks(&file[8 + header.len()..])) {
-            let track = Track::parse(events).with_context(|| format!("track {number}"))?;
+            let track =
+                Track::parse(events, &mut devices).with_context(|| format!("track {number}"))?;
             if !track.has_end_mark && warnings.is_empty() {
                 warnings.push(format!("track {number} has no end mark, and may be cut short"));
             }
@@ -169,7 +178,7 @@ fn channel_message(
 }
 
 impl Track {
-    fn parse(bytes: &[u8]) -> Result<Self> {
+    fn parse<'a>(bytes: &'a [u8], devices: &mut HashMap<&'a [u8], Port>) -> Result<Self> {
         let (mut track, mut events) = (Self::default(), EventIter::new(bytes));
         while !events.unread().is_empty() && !track.has_end_mark {
             let (offset, status) = (bytes.len() - events.unread().len(), events.running_status());
@@ -179,7 +188,10 @@ impl Track {
                 track.end_tick += ticks;
                 track.wrong_bytes += data.iter().filter(|&&byte| byte > 127).count();
                 let bytes = [status, data[0].min(127), data[1].min(127)];
-                track.messages.push((track.end_tick, Message::Channel { port: track.port, bytes }));
+                track.messages.push((
+                    track.end_tick,
+                    Message::Channel { port: track.port.unwrap_or(0), bytes },
+                ));
                 events = EventIter::new(rest);
                 *events.running_status_mut() = Some(status);
                 continue;
@@ -197,12 +209,19 @@ impl Track {
             let message = match event.kind {
                 TrackEventKind::SysEx(message) => {
                     mts::decode(message, &mut |event| {
-                        track.messages.push((track.end_tick, Message::Exclusive(event)))
+                        track
+                            .messages
+                            .push((track.end_tick, Message::Exclusive { port: track.port, event }))
                     });
                     None
                 }
                 TrackEventKind::Meta(MetaMessage::MidiPort(port)) => {
-                    track.port = port.as_int();
+                    track.port = Some(port.as_int().into());
+                    None
+                }
+                TrackEventKind::Meta(MetaMessage::DeviceName(name)) => {
+                    let next = 128 + devices.len();
+                    track.port = Some(*devices.entry(name).or_insert(next));
                     None
                 }
                 TrackEventKind::Meta(MetaMessage::Tempo(microseconds)) => {

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use super::beats::tempos_of;
 use super::capture::{Frames, Take};
 use super::curve::{Curve, FRAME};
-use super::timeline::{Ms, Span, Timed, Timeline};
-use super::transcribe::{Purpose, transcribe};
-use super::{LEAD, Note, Song, Task};
-use crate::analysis::key::{Clue, PlayedNotes, SungNote, TakeKeys};
+use super::timeline::{Ms, Span, Timeline};
+use super::transcribe::{Purpose, transcribe, unnamed_notes};
+use super::{LEAD, Song, Task};
+use crate::analysis::key::{Clue, PlayedNotes, TakeKeys};
 use crate::music::{KeySet, Tonality, VoiceType, key_to_hz};
 use crate::voices::PARTS;
 
@@ -170,16 +170,8 @@ impl Song {
     /// All that speaks for a key, with the time at which each begins.
     fn clues(&self, played: &[(Ms, KeySet)]) -> Vec<(Ms, Clue)> {
         let (tuning, seconds) = (self.tuning_semitones(), FRAME as f32 / 1e3);
-        let sung = |note: &Timed<Note>| {
-            let (pitch, seconds) =
-                (self.curve.centre(note.span)? - tuning, note.span.len() as f32 / 1e3);
-            Some((note.span.start, Clue::Sung(SungNote { pitch, seconds })))
-        };
-        let mut clues: Vec<_> =
-            transcribe(&self.curve, tuning, &Timeline::default(), Purpose::Harmony)
-                .iter()
-                .filter_map(sung)
-                .collect();
+        let sung = unnamed_notes(&self.curve, tuning, Purpose::Harmony).into_iter();
+        let mut clues: Vec<_> = sung.map(|(time, note)| (time, Clue::Sung(note))).collect();
         let mut accompaniment = PlayedNotes::default();
         for &(time, keys) in played {
             let start = time - (1e3 * PlayedNotes::SEGMENT_SECONDS) as Ms;

@@ -33,7 +33,7 @@ pub use edit::{Edit, Placed};
 pub use player::{LeadCue, Player, SongCue};
 pub use shared::SharedSong;
 pub use timeline::{Ms, Span, Timed, Timeline, ms_of, seconds_of};
-pub use transcribe::{Purpose, transcribe};
+pub use transcribe::{Purpose, transcribe, unnamed_notes};
 
 use crate::choice::Choice;
 use crate::midi::Transport;

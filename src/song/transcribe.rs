@@ -7,7 +7,8 @@
 
 use super::Note;
 use super::curve::{Curve, FRAME};
-use super::timeline::{Ms, Span, Timeline};
+use super::timeline::{Ms, Span, Timed, Timeline};
+use crate::analysis::key::SungNote;
 use crate::analysis::note_tracker::WIDEST_VIBRATO_SEMITONES;
 use crate::analysis::viterbi::cheapest_states;
 use crate::music::Tonality;
@@ -127,6 +128,22 @@ pub fn transcribe(
         }
     }
     notes
+}
+
+/// Where those notes begin and what they centre on, for finding the key and the tuning.
+pub fn unnamed_notes(
+    curve: &Curve,
+    tuning_semitones: f32,
+    purpose: Purpose,
+) -> Vec<(Ms, SungNote)> {
+    let sung = |note: &Timed<Note>| {
+        let pitch = curve.centre(note.span)? - tuning_semitones;
+        Some((note.span.start, SungNote { pitch, seconds: note.span.len() as f32 / 1e3 }))
+    };
+    transcribe(curve, tuning_semitones, &Timeline::default(), purpose)
+        .iter()
+        .filter_map(sung)
+        .collect()
 }
 
 /// Puts the pitch on the line that a vibrato swings about, for as long as one goes on.

@@ -94,3 +94,12 @@ fn a_broadcast_wavs_place_goes_to_the_mix_and_the_stems_at_their_rate() {
         }
     }
 }
+
+#[test]
+fn pcm_is_read_from_every_fragment() {
+    let studio = Studio::new();
+    studio.write("film", fixture("fragments.mov"));
+    let (audio, printed) = studio.decode("film");
+    assert_eq!(audio.left.len(), 8_000);
+    assert!(error_db(&audio.left, &sweep(16_000)) < -75.0 && !printed.err.contains("warning"));
+}

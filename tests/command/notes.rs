@@ -240,3 +240,38 @@ fn notes_are_spelt_in_their_key_and_the_midi_file_has_its_signature() {
         (studio.read("tune.mid"), TrackEventKind::Meta(MetaMessage::KeySignature(-3, false)));
     assert!(Smf::parse(&file).unwrap().tracks[0].iter().any(|event| event.kind == signature));
 }
+
+#[test]
+fn a_quick_passage_has_its_true_tuning_and_a_key_that_is_given_spells_it() {
+    let studio = Studio::new();
+    let run = [63, 65, 67, 68, 70, 72, 74, 75, 74, 72, 70, 68, 67, 65, 63];
+    for keys in [&[63, 64].repeat(8), &run[..]] {
+        studio.write_audio("in.wav", RATE, &[&slurred(keys)]);
+        let tuning = report(&studio, "in.wav")["tuning"]["cents"].as_f64().unwrap();
+        assert!(tuning.abs() < 5.0, "{tuning}");
+    }
+    for (key, name) in [("Eb", "Ab4"), ("E", "G#4")] {
+        assert_eq!(report(&studio, &format!("in.wav -s key={key}"))["notes"][3]["name"], name);
+    }
+}
+
+#[test]
+fn chords_keep_their_names_when_flat_and_over_hum() {
+    let studio = Studio::new();
+    for (flat, hum) in [(0.45, 0.0), (0.0, 0.004)] {
+        let chord = |keys: [u8; 3]| {
+            let partial =
+                |key: u8, n: f32| sine(n * key_hz(f32::from(key) - flat), 0.1 / n, 0.7, RATE);
+            let partials =
+                keys.iter().flat_map(|&key| [1.0, 2.0, 3.0, 4.0].map(|n| partial(key, n)));
+            [sum(&Vec::from_iter(partials)), vec![0.0; 28_800]].concat()
+        };
+        let chords = [[60, 64, 67], [60, 65, 69], [59, 62, 67], [60, 64, 67]].map(chord).concat();
+        let hum = [1.0, 2.0, 3.0].map(|n| sine(n * 60.0, hum / n, 5.2, RATE));
+        studio.write_audio("in.wav", RATE, &[&sum(&[&hum[..], &[chords]].concat())]);
+        let heard = report(&studio, "in.wav --poly");
+        let names = heard["chords"].as_array().unwrap().iter().map(|chord| &chord["name"]);
+        assert_eq!(Vec::from_iter(names), ["C", "F/C", "G/B", "C"], "{flat}");
+        assert_eq!(heard["notes"].as_array().unwrap().len(), 12, "{flat}");
+    }
+}

@@ -15,7 +15,8 @@ mod tests;
 
 pub use evidence::Evidence;
 pub use played::PlayedNotes;
-pub use sung::{SungNote, SungNotes};
+pub use sung::SungNote;
+use sung::SungNotes;
 pub use take::{Clue, TakeKeys, peak_error};
 
 use crate::music::Tonality;

@@ -5,12 +5,13 @@ use std::num::NonZeroUsize;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow};
+use symphonia::core::codecs::audio::well_known::CODEC_ID_AC3;
 
-use super::Source;
 use super::decoder::Decoder;
 use super::edited::Edited;
 use super::mp4::{self, SoundTrack};
 use super::pcm::Pcm;
+use super::{Source, unread};
 
 /// The track of this number, counted from one among those with audio. Without a number it is the one that
 /// is marked as the default or, if that cannot be read, the first that can, and a remark says which.
@@ -59,6 +60,9 @@ fn choose(
 }
 
 fn open_in_movie(path: &Path, track: &SoundTrack) -> Result<Box<dyn Source>> {
+    if matches!(&track.entry.kind, b"ac-3" | b"ec-3") {
+        return Err(unread::codec(CODEC_ID_AC3));
+    }
     Ok(match Pcm::open_in_movie(File::open(path)?, track)? {
         Some(pcm) => Box::new(Edited::new(Box::new(pcm), track.edit, false)),
         // A decoder takes the start off itself, as the encoder's delay.

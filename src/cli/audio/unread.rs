@@ -7,7 +7,7 @@ use symphonia::core::codecs::audio::well_known::*;
 /// How much of a file [`container`] needs.
 pub const OPENING_BYTES: u64 = 1024;
 
-const READ: &str = "WAV, AIFF, CAF, FLAC, MP3, Ogg, Opus, AAC, M4A, MP4, WebM and Matroska";
+const READ: &str = "WAV, AIFF, CAF, FLAC, MP3, Ogg, Opus, AAC, M4A, MP4, MOV, WebM and Matroska";
 
 /// Each format's name, and the place and the bytes of its signature.
 const SIGNATURES: &[(&str, usize, &[u8])] = &[

@@ -5,16 +5,15 @@ use std::fmt;
 
 use serde_json::{Value, json};
 
-use crate::analysis::key::{Evidence, FoundKey, PlayedNotes, SungNote, SungNotes, peak_error};
-use crate::analysis::listener::{HeardFrame, Polyphony};
+use super::chords::Chords;
+use crate::analysis::key::{Evidence, FoundKey, PlayedNotes, SungNote, peak_error};
 use crate::choice::Choice;
 use crate::music::{KeySet, PitchClass, Tonality, hz_to_key, key_to_hz};
+use crate::song::{Curve, Purpose, unnamed_notes};
 
 /// Gathers the pitches of a take, since its notes cannot be named until its tuning is known.
 pub struct TakePitches {
-    polyphony: Polyphony,
     reference_hz: f32,
-    melody: SungNotes,
     /// The notes of a melody, or each pitch of each frame of chords.
     notes: Vec<SungNote>,
     /// For chords, the length of each frame and how many of `notes` are its own.
@@ -22,38 +21,39 @@ pub struct TakePitches {
 }
 
 impl TakePitches {
-    pub fn new(polyphony: Polyphony, reference_hz: f32) -> Self {
-        let (melody, notes, frames) = Default::default();
-        Self { polyphony, reference_hz, melody, notes, frames }
+    pub fn of_melody(curve: &Curve, reference_hz: f32) -> Self {
+        let notes = unnamed_notes(curve, hz_to_key(reference_hz, 440.0) - 69.0, Purpose::Notation);
+        Self { reference_hz, notes: notes.into_iter().map(|it| it.1).collect(), frames: Vec::new() }
     }
 
-    /// Takes a frame that comes `seconds` after the last.
-    pub fn add(&mut self, frame: &HeardFrame, seconds: f32) {
-        let mut pitches =
-            frame.pitches().iter().map(|pitch| hz_to_key(pitch.hz, self.reference_hz));
-        if self.polyphony == Polyphony::Single {
-            self.notes.extend(self.melody.follow(pitches.next(), seconds));
-        } else {
-            self.frames.push((seconds, pitches.len()));
-            self.notes.extend(pitches.map(|pitch| SungNote { pitch, seconds }));
+    pub fn of_chords(chords: &Chords, reference_hz: f32) -> Self {
+        let (mut notes, mut frames, mut last) = (Vec::new(), Vec::new(), 0.0);
+        for (now, frame) in chords.frames() {
+            let seconds = (now - std::mem::replace(&mut last, now)) as f32;
+            let pitches = frame.pitches().iter().map(|pitch| hz_to_key(pitch.hz, reference_hz));
+            frames.push((seconds, pitches.len()));
+            notes.extend(pitches.map(|pitch| SungNote { pitch, seconds }));
         }
+        frames.push((PlayedNotes::SEGMENT_SECONDS, 0));
+        Self { reference_hz, notes, frames }
     }
 
-    pub fn finish(mut self) -> KeyAndTuning {
-        self.add(&HeardFrame::default(), PlayedNotes::SEGMENT_SECONDS);
+    /// The tuning is told in cents from `asked_hz`.
+    pub fn finish(self, asked_hz: f32) -> KeyAndTuning {
         let Some(rough) = self.circular_mean() else { return KeyAndTuning::default() };
         let mut key = FoundKey::of_take(&self.evidence(rough));
         // The key tells which note a stray pitch was meant to be, and so refines the tuning.
         let keys = key.map_or(KeySet::ALL, |key| key.tonality.keys());
         let mut semitones =
             peak_error(rough, &Vec::from_iter(self.notes.iter().map(|&note| (note, keys))));
+        semitones += hz_to_key(self.reference_hz, asked_hz) - 69.0;
         let whole = semitones.round();
         semitones -= whole;
         if let Some(FoundKey { tonality, .. }) = &mut key {
             let tonic = (tonality.tonic.index() as f32 + whole).rem_euclid(12.0);
             tonality.tonic = PitchClass::of(tonic as u8);
         }
-        let reference_hz = key_to_hz(69.0 + semitones, self.reference_hz);
+        let reference_hz = key_to_hz(69.0 + semitones, asked_hz);
         KeyAndTuning { key, tuning: Some((100.0 * semitones, reference_hz)) }
     }
 
@@ -95,9 +95,9 @@ pub struct KeyAndTuning {
 }
 
 impl KeyAndTuning {
-    /// The frequency of A4 that the notes are named from: the take's own, once its key has borne that out.
+    /// The frequency of A4 that the notes are named from: the take's own.
     pub fn reference_hz(&self) -> Option<f32> {
-        self.key.and(self.tuning).map(|(_, hz)| hz)
+        self.tuning.map(|(_, hz)| hz)
     }
 
     pub fn tonality(&self) -> Option<Tonality> {

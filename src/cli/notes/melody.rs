@@ -1,10 +1,11 @@
 //! The notes of a take that has one at a time, found from its whole curve as the song's are.
 
-use crate::analysis::listener::{HeardFrame, HeardPitch};
+use super::hum::{is_near_mains, quantile};
+use crate::analysis::listener::HeardFrame;
 use crate::analysis::note_tracker::velocity_of;
 use crate::analysis::pitch::{LOWEST_HZ, PitchTracker};
 use crate::dsp::{TICK, db_to_gain, gain_to_db};
-use crate::music::{Tonality, hz_to_key, key_to_hz};
+use crate::music::{Tonality, hz_to_key};
 use crate::song::{
     Curve, FRAME, Ms, Purpose, Span, Stretch, Sung, Timeline, seconds_of, transcribe,
 };
@@ -12,7 +13,6 @@ use crate::song::{
 /// A pitch this far below the loud part of the take is hum, if it is this near to a harmonic of the mains.
 const HUM_DB: i32 = 15;
 const HUM_SEMITONES: f32 = 0.25;
-const MAINS_HZ: [f32; 6] = [50.0, 60.0, 100.0, 120.0, 150.0, 180.0];
 /// Pitches below the listener's range are believed in a take that mostly lies under this key, as a bass's
 /// does. Elsewhere they are a voice's creak.
 const BASS_CENTS: i16 = 4_500;
@@ -79,10 +79,7 @@ impl Melody {
         let heard = frames.iter().chain(&bass_frames).flatten();
         let loud_db = quantile(heard.clone().map(|sung| sung.db.into()), 0.9);
         let is_hum = |sung: &Sung| {
-            let is_mains = MAINS_HZ
-                .iter()
-                .any(|&hz| (sung.pitch() - hz_to_key(hz, 440.0)).abs() < HUM_SEMITONES);
-            is_mains && i32::from(sung.db) < loud_db - HUM_DB
+            is_near_mains(sung.pitch(), HUM_SEMITONES) && i32::from(sung.db) < loud_db - HUM_DB
         };
         if quantile(heard.filter(|sung| !is_hum(sung)).map(|sung| sung.cents.into()), 0.5)
             < BASS_CENTS.into()
@@ -94,16 +91,6 @@ impl Melody {
         curve.put(Stretch { start: 0, frames });
         curve
     }
-}
-
-/// The curve as a listener's frames, each with its length in seconds.
-pub fn frames_of(curve: &Curve) -> impl Iterator<Item = (HeardFrame, f32)> {
-    curve.frames(Span::ALWAYS).map(|(_, sung)| {
-        let mut frame = HeardFrame::default();
-        sung.into_iter()
-            .for_each(|sung| frame.add(HeardPitch::new(key_to_hz(sung.pitch(), 440.0), 1.0)));
-        (frame, seconds_of(FRAME) as f32)
-    })
 }
 
 /// Its notes, when A4 is at `reference_hz`. One that lies between two keys is taken to be in the `key`.
@@ -130,10 +117,4 @@ fn extend_to(frames: &mut Vec<Option<Sung>>, seconds: f64, heard: Option<(f32, f
         db: gain_to_db(level).round() as i8,
     });
     frames.resize(frames.len().max((seconds / seconds_of(FRAME) + 1.0) as usize), sung);
-}
-
-fn quantile(values: impl Iterator<Item = i32>, share: f32) -> i32 {
-    let mut values: Vec<_> = values.collect();
-    values.sort_unstable();
-    values.get((share * values.len() as f32) as usize).copied().unwrap_or(0)
 }

@@ -1,5 +1,7 @@
 //! `descant notes`: the plugin's own listener, run over a file. A melody's notes are then found as the song's are.
 
+mod chords;
+mod hum;
 mod key;
 mod melody;
 mod transcript;
@@ -19,17 +21,23 @@ use crate::analysis::note_tracker::NoteTracker;
 use crate::choice::Choice;
 use crate::dsp::TICK;
 use crate::files::{self, WholeFile};
+use crate::music::{Tonality, hz_to_key};
 use crate::processor::Settings;
-use key::{KeyAndTuning, TakePitches};
+use crate::song::Curve;
+use chords::Chords;
+use key::TakePitches;
 use melody::Melody;
 use transcript::Transcript;
 
 /// Silence is fed in after the file until the frames have caught up, but for no longer than this.
 const MOST_FLUSH_SECONDS: f64 = 2.0;
+/// The chord listener expects pitches near its keys, so a take that is further from them is heard again.
+const WELL_HEARD_SEMITONES: f32 = 0.15;
+const MOST_HEARINGS: usize = 3;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The recording: WAV, AIFF, CAF, FLAC, MP3, Ogg, Opus, M4A or WebM
+    /// The recording: WAV, AIFF, CAF, FLAC, MP3, Ogg, Opus, M4A, MP4, MOV, Matroska or WebM
     #[arg(value_name = "IN")]
     input: PathBuf,
     /// Listen for chords, not for one note at a time
@@ -76,10 +84,26 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let progress = Progress::begin(input.expected_seconds())?;
     let table_error = || table_path.map(cannot_write).unwrap_or_default();
     let mut table = table_path.map(begin_table).transpose().with_context(table_error)?;
-    let (transcript, key) = listen(&mut input, &settings, progress, |seconds, frame| {
+    let mut heard = listen(&mut input, &settings, progress, |seconds, frame| {
         let row = table.as_mut().map(|table| write_row(table, seconds, frame));
         row.unwrap_or(Ok(())).with_context(table_error)
     })?;
+    let asked_hz = settings.notes.reference_hz;
+    let mut key = heard.pitches(asked_hz).finish(asked_hz);
+    for _ in (1..MOST_HEARINGS).filter(|_| arguments.poly) {
+        let is_far = |hz: &f32| {
+            (hz_to_key(*hz, settings.notes.reference_hz) - 69.0).abs() > WELL_HEARD_SEMITONES
+        };
+        let Some(hz) = key.reference_hz().filter(is_far) else { break };
+        settings.notes.reference_hz = hz;
+        let mut input = AudioReader::open(&arguments.input, arguments.options)?;
+        let progress = Progress::begin(input.expected_seconds())?;
+        heard = listen(&mut input, &settings, progress, |_, _| Ok(()))?;
+        key = heard.pitches(hz).finish(asked_hz);
+    }
+    let given = arguments.patch.sets("key").then_some(settings.notes.tonality);
+    let transcript =
+        heard.transcribe(key.reference_hz().unwrap_or(asked_hz), given.or(key.tonality()));
     if let Some(path) = midi_path {
         files::write_whole(path, &transcript.to_midi(arguments.tempo)?)
             .with_context(|| cannot_write(path))?;
@@ -100,32 +124,67 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
 }
 
+/// All that was heard in a take.
+enum Heard {
+    Melody(Curve),
+    Chords(Chords),
+}
+
+impl Heard {
+    fn pitches(&self, reference_hz: f32) -> TakePitches {
+        match self {
+            Self::Melody(curve) => TakePitches::of_melody(curve, reference_hz),
+            Self::Chords(chords) => TakePitches::of_chords(chords, reference_hz),
+        }
+    }
+
+    fn transcribe(&self, reference_hz: f32, key: Option<Tonality>) -> Transcript {
+        let mut transcript;
+        match self {
+            Self::Melody(curve) => {
+                transcript = Transcript::new(Polyphony::Single, key);
+                melody::notes_of(curve, reference_hz, key)
+                    .into_iter()
+                    .for_each(|note| transcript.push(note));
+            }
+            Self::Chords(chords) => {
+                transcript = Transcript::new(Polyphony::Chords, key);
+                let (mut tracker, mut last) = (NoteTracker::new(), 0.0);
+                for (now, frame) in chords.frames() {
+                    let elapsed = (now - std::mem::replace(&mut last, now)) as f32;
+                    tracker
+                        .hear(&frame, elapsed, reference_hz, &mut |edge| transcript.add(now, edge));
+                }
+                tracker.finish(&mut |edge| transcript.add(last, edge));
+            }
+        }
+        transcript.finish();
+        transcript
+    }
+}
+
 /// Hears the whole file, and shows each frame with the moment that it describes.
 fn listen(
     input: &mut AudioReader,
     settings: &Settings,
     mut progress: Progress,
     mut show: impl FnMut(f64, &HeardFrame) -> Result<()>,
-) -> Result<(Transcript, KeyAndTuning)> {
+) -> Result<Heard> {
     let (rate, reference_hz) = (f64::from(input.rate()), settings.notes.reference_hz);
-    let (mut listener, mut tracker) = (Listener::new(rate as f32), NoteTracker::new());
-    let mut transcript = Transcript::new(settings.listener.polyphony);
-    let mut pitches = TakePitches::new(settings.listener.polyphony, reference_hz);
+    let (mut listener, mut chords) = (Listener::new(rate as f32), Chords::default());
     let mut melody = (settings.listener.polyphony == Polyphony::Single).then(|| Melody::new(rate));
     let mut chunk = [0, 1].map(|_| vec![0.0; TICK]);
-    let (mut frames_read, mut last_frame_seconds) = (0, 0.0);
+    let mut frames_read = 0;
     for tick in 0_u64.. {
         let (now, end) = (tick as f64 * TICK as f64 / rate, frames_read as f64 / rate);
         progress.reach(now)?;
         let mut described = f64::NEG_INFINITY;
         if listener.tick(&settings.listener, reference_hz) {
-            let (frame, elapsed) = (listener.frame(), (now - last_frame_seconds) as f32);
-            (last_frame_seconds, described) = (now, now - f64::from(frame.age_seconds));
-            if let Some(melody) = &mut melody {
-                melody.add(described, frame);
-            } else {
-                tracker.hear(frame, elapsed, reference_hz, &mut |edge| transcript.add(now, edge));
-                pitches.add(frame, elapsed);
+            let frame = listener.frame();
+            described = now - f64::from(frame.age_seconds);
+            match &mut melody {
+                Some(melody) => melody.add(described, frame),
+                None => chords.add(now, frame),
             }
             if described >= 0.0 {
                 show(described, frame)?;
@@ -140,16 +199,7 @@ fn listen(
         melody.iter_mut().for_each(|melody| melody.push(&mono));
         listener.push(&mono);
     }
-    tracker.finish(&mut |edge| transcript.add(last_frame_seconds, edge));
-    let curve = melody.map(Melody::finish).unwrap_or_default();
-    melody::frames_of(&curve).for_each(|(frame, seconds)| pitches.add(&frame, seconds));
-    let key = pitches.finish();
-    let notes =
-        melody::notes_of(&curve, key.reference_hz().unwrap_or(reference_hz), key.tonality());
-    notes.into_iter().for_each(|note| transcript.push(note));
-    transcript.key = key.tonality();
-    transcript.finish();
-    Ok((transcript, key))
+    Ok(melody.map_or(Heard::Chords(chords), |melody| Heard::Melody(melody.finish())))
 }
 
 fn begin_table(path: &std::path::Path) -> io::Result<BufWriter<WholeFile>> {

@@ -38,15 +38,15 @@ struct Moment {
 pub struct Transcript {
     polyphony: Polyphony,
     /// The key that it is spelt in, if one was found.
-    pub key: Option<Tonality>,
+    key: Option<Tonality>,
     notes: Vec<Note>,
     /// The place in `notes` of each key's latest note.
     latest: HashMap<u8, usize>,
 }
 
 impl Transcript {
-    pub fn new(polyphony: Polyphony) -> Self {
-        Self { polyphony, key: None, notes: Vec::new(), latest: HashMap::new() }
+    pub fn new(polyphony: Polyphony, key: Option<Tonality>) -> Self {
+        Self { polyphony, key, notes: Vec::new(), latest: HashMap::new() }
     }
 
     /// Takes an edge that the tracker told of at `now`.
@@ -186,7 +186,7 @@ mod tests {
 
     /// The ticks at which the file's notes begin and end.
     fn edges(start: f64, end: f64, tempo_bpm: f64) -> Vec<u32> {
-        let mut transcript = Transcript::new(Polyphony::Single);
+        let mut transcript = Transcript::new(Polyphony::Single, None);
         transcript.notes.push(Note { key: 60, velocity: 100, start, end });
         let (file, mut now) = (transcript.to_midi(tempo_bpm).unwrap(), 0);
         let events = midly::Smf::parse(&file).unwrap().tracks.concat();

@@ -30,7 +30,7 @@ use stems::StemFiles;
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("note_files").args(["midi", "recording"]))]
 pub struct Arguments {
-    /// The voice or instrument: WAV, AIFF, CAF, FLAC, MP3, Ogg, Opus, M4A or WebM. The synth needs none
+    /// The voice or instrument: WAV, AIFF, CAF, FLAC, MP3, Ogg, Opus, M4A, MP4, MOV, Matroska or WebM. The synth needs none
     #[arg(value_name = "IN")]
     input: Option<PathBuf>,
     /// The WAV file to write
@@ -128,7 +128,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
     let progress = Progress::begin(bounce.expected_seconds())?;
     files_in_use.push(Some(output));
-    let stamp = bounce.input.as_ref().and_then(|input| input.time_reference(rate));
+    let stamp = bounce
+        .input
+        .as_ref()
+        .or(bounce.sidechain.as_ref())
+        .and_then(|input| input.time_reference(rate));
     let create = |folder| StemFiles::create(folder, rate, arguments.bits, stamp, &files_in_use);
     let mut stems = arguments.stems.as_deref().map(create).transpose()?;
     let mut writer = WavWriter::create_at(output, rate, arguments.bits, stamp)

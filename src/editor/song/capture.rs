@@ -137,7 +137,7 @@ impl Capture {
         shared.choose(outcome.clone().unwrap_or_else(|_| before.clone()));
         let song = outcome.map_err(|why| format!("The take was not kept, because {why}."))?;
         let is_change = is_last && song != before;
-        Ok(is_change.then(|| Revision {
+        Ok(is_change.then_some(Revision {
             name: "the capture",
             from: Document::Song(before),
             to: Document::Song(song),

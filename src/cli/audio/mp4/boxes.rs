@@ -43,6 +43,12 @@ impl<R: Read + Seek> Boxes<'_, R> {
         }
     }
 
+    /// Every one of them.
+    pub fn all(&mut self, rest: Range<u64>, kind: &[u8; 4]) -> Vec<Atom> {
+        let first = self.find(rest.clone(), kind);
+        std::iter::successors(first, |last| self.find(last.contents.end..rest.end, kind)).collect()
+    }
+
     /// The box at the end of a `path` from a `parent`.
     pub fn within(&mut self, parent: &Atom, path: &[&[u8; 4]]) -> Option<Atom> {
         path.iter().try_fold(parent.clone(), |parent, kind| self.find(parent.contents, kind))

@@ -1,6 +1,7 @@
 //! What the boxes of an MP4 or QuickTime file (ISO/IEC 14496-12) say, and `symphonia` does not pass on.
 
 mod boxes;
+pub mod fragments;
 mod patched;
 #[cfg(test)]
 mod tests;
@@ -53,12 +54,8 @@ fn movie(boxes: &mut Boxes<impl Read + Seek>) -> Option<(Atom, Vec<Atom>)> {
     let first = boxes.at(whole.clone())?;
     [b"ftyp", b"moov", b"mdat", b"wide", b"free", b"skip"].contains(&&first.kind).then_some(())?;
     let movie = boxes.find(whole, b"moov")?;
-    let (mut tracks, mut rest) = (Vec::new(), movie.contents.clone());
-    while let Some(track) = boxes.find(rest.clone(), b"trak").filter(|_| tracks.len() < MOST_TRACKS)
-    {
-        rest.start = track.contents.end;
-        tracks.push(track);
-    }
+    let mut tracks = boxes.all(movie.contents.clone(), b"trak");
+    tracks.truncate(MOST_TRACKS);
     Some((movie, tracks))
 }
 

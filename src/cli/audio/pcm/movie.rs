@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 
 use super::ByteOrder::{Big, Little};
 use super::{Encoding, Extent, Header};
-use crate::cli::audio::mp4::{Boxes, SoundTrack};
+use crate::cli::audio::mp4::{Boxes, SoundTrack, fragments};
 
 /// The flags of an `lpcm` entry.
 const IS_FLOAT: u64 = 1;
@@ -33,6 +33,7 @@ pub(super) fn header(
     let file_bytes = boxes.whole().unwrap_or_default().end;
     let mut chunks = chunks(boxes, track, header.frame_bytes as u64)
         .context("the table of its audio is damaged or cut short")?;
+    chunks.extend(fragments::runs(boxes, track.id, header.frame_bytes as u64));
     let bytes = |chunks: &[Range<u64>]| {
         chunks.iter().fold(0_u64, |bytes, chunk| bytes.saturating_add(chunk.end - chunk.start))
     };

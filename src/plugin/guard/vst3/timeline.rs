@@ -80,10 +80,11 @@ impl Timeline {
                     Cue::Event => {
                         // SAFETY: As above.
                         let event = unsafe { event_at(data, place.index) };
-                        // SAFETY: The event is the host's, and lasts as long as the block.
-                        if let Some(message) =
-                            event.as_ref().and_then(|event| unsafe { system_exclusive(event) })
-                        {
+                        let exclusive = event.as_ref().and_then(|event| {
+                            // SAFETY: The event is the host's, and lasts as long as the block.
+                            unsafe { system_exclusive(event) }
+                        });
+                        if let Some(message) = exclusive {
                             crate::instance::mts::decode(message, &mut |event| {
                                 pass.handle((None, event))
                             });
