@@ -1,10 +1,13 @@
 //! An empty folder in which to make files and run the command.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::{fs, io};
 
 use midly::{Format, Header, MetaMessage, MidiMessage, Smf, Timing, TrackEvent, TrackEventKind};
+
+/// Now and then Wine fails to make a process, with this code, before any of the program has run.
+const WINE_INTERNAL_ERROR: i32 = 1359;
 
 pub struct Studio(tempfile::TempDir);
 
@@ -106,7 +109,9 @@ impl Studio {
 
     /// Runs the command, and says whether it succeeded. It must not crash.
     pub fn attempt(&self, arguments: &str) -> (bool, Printed) {
-        let output = self.command(arguments).output().unwrap();
+        let mut tries = (0..3).map(|_| self.command(arguments).output());
+        let never_began = |error: &io::Error| error.raw_os_error() == Some(WINE_INTERNAL_ERROR);
+        let output = tries.find(|it| !it.as_ref().is_err_and(never_began)).unwrap().unwrap();
         let [out, err] =
             [output.stdout, output.stderr].map(|text| String::from_utf8(text).unwrap());
         assert!(matches!(output.status.code(), Some(0..=2)), "{arguments}: {err}");
