@@ -33,8 +33,8 @@ impl Chords {
         self.pitches.extend(pitches);
     }
 
-    /// The frames again, without the hum.
-    pub fn frames(&self) -> impl Iterator<Item = (f64, HeardFrame)> {
+    /// The frames again, without the hum, each after its time and the seconds since the last.
+    pub fn frames(&self) -> impl Iterator<Item = (f64, f32, HeardFrame)> {
         let db = |level: f32| gain_to_db(level) as i32;
         let levels = || self.moments.iter().map(|moment| db(moment.level));
         let loudest_hum_db = (quantile(levels(), 0.9) - BELOW_LOUD_DB)
@@ -43,13 +43,13 @@ impl Chords {
             db(pitch.level) <= loudest_hum_db
                 && is_near_mains(hz_to_key(pitch.hz, 440.0), HUM_SEMITONES)
         };
-        let mut pitches = self.pitches.iter().copied();
+        let (mut pitches, mut last) = (self.pitches.iter().copied(), 0.0);
         self.moments.iter().map(move |moment| {
             let mut frame = HeardFrame::default();
             (frame.level, frame.age_seconds) = (moment.level, moment.age_seconds);
             let own = pitches.by_ref().take(moment.pitches);
             own.filter(|pitch| !is_hum(pitch)).for_each(|pitch| frame.add(pitch));
-            (moment.now, frame)
+            (moment.now, (moment.now - std::mem::replace(&mut last, moment.now)) as f32, frame)
         })
     }
 }

@@ -27,9 +27,8 @@ impl TakePitches {
     }
 
     pub fn of_chords(chords: &Chords, reference_hz: f32) -> Self {
-        let (mut notes, mut frames, mut last) = (Vec::new(), Vec::new(), 0.0);
-        for (now, frame) in chords.frames() {
-            let seconds = (now - std::mem::replace(&mut last, now)) as f32;
+        let (mut notes, mut frames) = (Vec::new(), Vec::new());
+        for (_, seconds, frame) in chords.frames() {
             let pitches = frame.pitches().iter().map(|pitch| hz_to_key(pitch.hz, reference_hz));
             frames.push((seconds, pitches.len()));
             notes.extend(pitches.map(|pitch| SungNote { pitch, seconds }));

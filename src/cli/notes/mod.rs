@@ -150,8 +150,8 @@ impl Heard {
             Self::Chords(chords) => {
                 transcript = Transcript::new(Polyphony::Chords, key);
                 let (mut tracker, mut last) = (NoteTracker::new(), 0.0);
-                for (now, frame) in chords.frames() {
-                    let elapsed = (now - std::mem::replace(&mut last, now)) as f32;
+                for (now, elapsed, frame) in chords.frames() {
+                    last = now;
                     tracker
                         .hear(&frame, elapsed, reference_hz, &mut |edge| transcript.add(now, edge));
                 }
