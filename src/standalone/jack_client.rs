@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use jack::{
     AsyncClient, AudioIn, AudioOut, Client, ClientOptions, Control, LatencyType, MidiIn, MidiOut,
-    Port, PortFlags, ProcessScope, RawMidi,
+    Port, PortFlags, PortId, ProcessScope, RawMidi,
 };
 
 use super::driver::{Driver, lacking_channels, not_connected};
@@ -43,7 +43,9 @@ struct Keyboards(Vec<String>);
 
 impl Keyboards {
     /// Takes those that are connected now, and says whether any has gone, perhaps with keys down.
-    fn have_lost_one(&mut self, connected: Vec<String>) -> bool {
+    /// A server that is waiting for a dead client still lists its cables, but no longer its `ports`.
+    fn have_lost_one(&mut self, mut connected: Vec<String>, ports: &[String]) -> bool {
+        connected.retain(|keyboard| ports.contains(keyboard));
         let before = std::mem::replace(&mut self.0, connected);
         before.iter().any(|keyboard| !self.0.contains(keyboard))
     }
@@ -157,7 +159,7 @@ impl Driver for Jack {
             };
         };
         let (cables, connections) = joined.plan(survey, routing);
-        joined.lay(cables, &self.stage);
+        joined.lay(cables, survey, &self.stage);
         connections
     }
 
@@ -229,7 +231,7 @@ impl Joined {
         (cables, connections)
     }
 
-    fn lay(&mut self, cables: Vec<Cable>, stage: &Stage) {
+    fn lay(&mut self, cables: Vec<Cable>, survey: &Survey, stage: &Stage) {
         let client = self.client.as_client();
         for [from, to] in self.laid.iter().filter(|cable| !cables.contains(cable)) {
             // It fails if the port has gone, and its cable with it.
@@ -237,7 +239,7 @@ impl Joined {
         }
         // The server is asked once: a keyboard that went between two questions would not be missed.
         let connected = self.port(MIDI_INPUT).map(|port| port.get_connections());
-        if self.keyboards.have_lost_one(connected.unwrap_or_default()) {
+        if self.keyboards.have_lost_one(connected.unwrap_or_default(), &survey.midi_inputs.names) {
             stage.release_keys();
         }
         // A port may have gone and come back since the last look.
@@ -274,8 +276,17 @@ impl jack::NotificationHandler for Notifications {
         self.signs.has_shut_down.store(true, Ordering::Relaxed);
     }
 
-    fn port_registration(&mut self, _: &Client, _port: jack::PortId, is_registered: bool) {
+    fn port_registration(&mut self, _: &Client, _port: PortId, is_registered: bool) {
         self.signs.has_lost_a_port.fetch_or(!is_registered, Ordering::Relaxed);
+    }
+
+    /// Catches a keyboard that goes and is back before the next look.
+    fn ports_connected(&mut self, client: &Client, a: PortId, b: PortId, are_connected: bool) {
+        let midi_input = format!("{}:{MIDI_INPUT}", client.name());
+        let name = |id| client.port_by_id(id)?.name().ok();
+        if !are_connected && [a, b].into_iter().filter_map(name).any(|name| name == midi_input) {
+            self.stage.release_keys();
+        }
     }
 
     fn xrun(&mut self, _: &Client) -> Control {
@@ -322,5 +333,22 @@ impl jack::ProcessHandler for Process {
             start = end;
         }
         Control::Continue
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Keyboards;
+
+    #[test]
+    fn a_keyboard_is_lost_when_either_its_cable_or_its_port_goes() {
+        let keys = || vec!["piano:keys".to_owned()];
+        for (cables, ports, is_lost) in
+            [(keys(), keys(), false), (vec![], keys(), true), (keys(), vec![], true)]
+        {
+            let mut keyboards = Keyboards(keys());
+            assert_eq!(keyboards.have_lost_one(cables.clone(), &ports), is_lost);
+            assert!(!keyboards.have_lost_one(cables, &ports), "it is lost only once");
+        }
     }
 }
