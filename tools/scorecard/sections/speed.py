@@ -5,9 +5,9 @@
 16_over_1_voice_cost        the time for sixteen voices over that for one
 slow_block_pct_of_deadline  the 99.9th-percentile block of the fastest run with sixteen voices
 
-Descant runs in blocks of 128 samples and also tracks the pitch. The peers only shift by a fixed
-ratio, in large blocks, and need an instance for each voice. Descant's time is wall-clock time and
-the peers' is processor time, so run this section on an idle machine.
+Descant plays preset `default` in blocks of 128 samples, and also tracks the pitch. The peers only
+shift by a fixed ratio, in large blocks, and need an instance for each voice. Descant's time is
+wall-clock time and the peers' is processor time, so run this section on an idle machine.
 """
 
 import time
@@ -68,7 +68,7 @@ def score(bench: Bench) -> Figures:
 
     def fastest(voices: int) -> Render:
         notes = [Note(0, SECONDS, key) for key in KEYS[:voices]]
-        runs = (bench.descant.render(x, notes, block=BLOCK) for _ in range(RUNS))
+        runs = (bench.descant.render(x, notes, preset="default", block=BLOCK) for _ in range(RUNS))
         return min(runs, key=lambda run: run.process_seconds)
 
     peer = signalsmith_seconds(x)
