@@ -38,6 +38,16 @@ def key_of(frequency: ArrayLike) -> Array:
     return 69 + 12 * np.log2(np.maximum(frequency, 1e-3) / 440.0)
 
 
+def middle_key(f0: Array) -> float:
+    """The median of the voiced frames, as a fractional MIDI key."""
+    return float(np.median(key_of(f0[f0 > 0])))
+
+
+def sung_frames(f0: Array, margin: int) -> Array:
+    """The voiced frames, less `margin` of them at each end of a stretch."""
+    return ndimage.binary_erosion(f0 > 0, iterations=margin)
+
+
 def percent(parts: list[Array]) -> float:
     """The share of frames that are true, over all recordings together."""
     return float(100 * np.concatenate(parts).mean())
@@ -64,6 +74,11 @@ def praat_pitch(x: Array, low: float = 60, high: float = 1100) -> Array:
     return nearest(pitch.xs(), pitch.selected_array["frequency"], frame_times(x))
 
 
+def harmony_pitch(y: Array) -> Array:
+    """Praat's pitch over a wider range than a singer's."""
+    return praat_pitch(y, 45, 1400)
+
+
 @functools.cache
 def _swift() -> Any:  # noqa: ANN401 (the package has no types)
     from swift_f0 import SwiftF0
@@ -81,6 +96,14 @@ def level_db(x: Array) -> Array:
     """The power in 40 ms around each frame."""
     power = ndimage.uniform_filter1d(x * x, 40 * MILLISECOND)
     return 10 * np.log10(np.maximum(power[: len(x) // HOP * HOP : HOP], 1e-12))
+
+
+def spectra(x: Array, chosen: Array, padding: int = 1) -> tuple[Array, Array]:
+    """Each bin's frequency, and a row of magnitudes for the 85 ms around each chosen frame."""
+    size = 4096
+    windows = np.lib.stride_tricks.sliding_window_view(np.pad(x, size // 2), size)
+    frames = windows[::HOP][: len(x) // HOP][chosen] * signal.windows.hann(size)
+    return np.fft.rfftfreq(padding * size, 1 / RATE), np.abs(np.fft.rfft(frames, padding * size))
 
 
 def high_band(x: Array, above_hz: float) -> Array:

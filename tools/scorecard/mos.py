@@ -38,3 +38,8 @@ def mos(y: Array) -> float:
     """The mean opinion score, whatever the level."""
     y = soxr.resample(y, RATE, 16_000)
     return _score((0.5 * y / max(np.abs(y).max(), 1e-9)).astype(np.float32).tobytes())
+
+
+def mos_drop(x: Array, y: Array) -> float:
+    """How far the output scores below the input."""
+    return mos(x) - mos(y)

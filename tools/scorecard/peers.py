@@ -11,7 +11,7 @@ import soundfile
 from parselmouth.praat import call
 from scipy import ndimage
 
-from .audio import HOP, MILLISECOND, RATE, Array, fit
+from .audio import HOP, MILLISECOND, RATE, Array, fit, frame_times
 from .product import run
 
 if TYPE_CHECKING:
@@ -48,16 +48,33 @@ def praat_by(x: Array, ratio: float) -> Array:
     return _praat_resynthesis(manipulation, tier)
 
 
+def praat_change_gender(x: Array, f0: Array, ratio: float, formant_ratio: float) -> Array:
+    """PSOLA that moves the formants too."""
+    sound, middle_hz = parselmouth.Sound(x, RATE), ratio * np.median(f0[f0 > 0])
+    return call(sound, "Change gender", 60, 1100, formant_ratio, middle_hz, 1, 1).values[0]
+
+
 def world_times(f0: Array) -> Array:
     """WORLD works on two frames for each of ours."""
     return np.arange(len(f0) * 2) * 0.005
 
 
-def world(x: Array, times: Array, sung_hz: Array, wanted_hz: Array) -> Array:
+def world(
+    x: Array, times: Array, sung_hz: Array, wanted_hz: Array, formant_ratio: float = 1
+) -> Array:
     import pyworld
 
     envelope = pyworld.cheaptrick(x, sung_hz, times, RATE)
+    bins = np.arange(envelope.shape[1])
+    envelope = np.array([np.interp(bins / formant_ratio, bins, frame) for frame in envelope])
     return pyworld.synthesize(wanted_hz, envelope, pyworld.d4c(x, sung_hz, times, RATE), RATE)
+
+
+def world_by(x: Array, f0: Array, ratio: float, formant_ratio: float = 1) -> Array:
+    """WORLD by a fixed ratio."""
+    times, voiced = world_times(f0), f0 > 0
+    sung = np.interp(times, frame_times(x)[voiced], f0[voiced]) * np.repeat(voiced, 2)
+    return world(x, times, sung, sung * ratio, formant_ratio)
 
 
 def rubberband_for_voice(*, finer: bool = True) -> "RubberBandStretcher":

@@ -15,10 +15,12 @@ import soundfile
 
 from .audio import RATE, Array, Note, fit
 from .errors import ScorecardError
+from .recordings import read
 
 Settings = Mapping[str, str | int]
 
 TIMEOUT_SECONDS = 300
+PARTS = 4
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,8 @@ class Render:
     latency_samples: int
     process_seconds: float
     block_p999_seconds: float
+    # Each part's stem, like `sound`, if they were asked for.
+    parts: list[Array]
 
 
 class Descant:
@@ -52,18 +56,27 @@ class Descant:
         settings: Settings | None = None,
         sidechain: Array | None = None,
         block: int = 128,
+        song: bool = False,
+        stems: bool = False,
     ) -> Render:
-        """Whatever the preset, the wet sound comes alone."""
+        """Whatever the preset, the wet sound comes alone.
+
+        With `song`, `descant arrange` hears the whole take first. A build that has no songs looks
+        ahead instead.
+        """
         # `init` is neutral, so the harmonizer's best sound has to be asked for.
         usual: Settings = {"mix": 100, "effects": "off"}
         if preset == "init":
             usual = self.if_offered({"texture": 100})
+        if song and not self._has_songs:
+            usual, song = {**usual, **self.if_offered({"lookahead": "on"})}, False
         with tempfile.TemporaryDirectory() as name:
-            source, side, midi, result = (
-                Path(name, file) for file in ("in.wav", "side.wav", "notes.mid", "out.wav")
+            source, side, midi, arranged, result = (
+                Path(name, file)
+                for file in ("in.wav", "side.wav", "notes.mid", "song.toml", "out.wav")
             )
             soundfile.write(source, x, RATE, "FLOAT")
-            arguments = ["render", source, "-o", result, "--preset", preset, "--block", block]
+            arguments = [source, "--preset", preset]
             if notes is not None:
                 write_midi(midi, notes)
                 arguments += ["--midi", midi]
@@ -72,16 +85,21 @@ class Descant:
                 arguments += ["--sidechain", side]
             for setting, value in {**usual, **(settings or {})}.items():
                 arguments += ["--set", f"{setting}={value}"]
-            report = json.loads(self._run(*arguments, "--json"))
-            y, rate = soundfile.read(result, always_2d=True)
-        if rate != RATE or not np.isfinite(y).all():
-            raise ScorecardError("render wrote another sample rate, or samples that are not finite")
-        return Render(
-            fit(y.mean(axis=1), len(x)),
-            report["latency_samples"],
-            report["process_seconds"],
-            report["block_p999_seconds"],
-        )
+            if song:
+                self._run("arrange", *arguments, "-o", arranged)
+                arguments += ["--song", arranged]
+            if stems:
+                arguments += ["--stems", name]
+            printed = self._run("render", *arguments, "-o", result, "--block", block, "--json")
+            report = json.loads(printed)
+            parts = [Path(name, f"part{n + 1}.wav") for n in range(PARTS)] if stems else []
+            return Render(
+                _rendered(result, len(x)),
+                report["latency_samples"],
+                report["process_seconds"],
+                report["block_p999_seconds"],
+                [_rendered(part, len(x)) for part in parts],
+            )
 
     def frames(self, x: Array, *flags: str) -> tuple[Array, list[list[float]]]:
         """`descant notes --frames`: each frame's time, and the frequencies heard in it."""
@@ -98,8 +116,19 @@ class Descant:
     def _parameter_ids(self) -> set[str]:
         return {row["id"] for row in json.loads(self._run("params", "--json"))}
 
+    @functools.cached_property
+    def _has_songs(self) -> bool:
+        return "--song" in self._run("render", "--help")
+
     def _run(self, *arguments: object) -> str:
         return run(self.program, *arguments).decode()
+
+
+def _rendered(path: Path, length: int) -> Array:
+    y, rate = read(path)
+    if rate != RATE or not np.isfinite(y).all():
+        raise ScorecardError("render wrote another sample rate, or samples that are not finite")
+    return fit(y.mean(axis=1), length)
 
 
 def run(*words: object, feed: bytes = b"") -> bytes:

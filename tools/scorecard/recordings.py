@@ -1,6 +1,7 @@
 """The folder of recordings: finding, checking and reading its files."""
 
 import csv
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -31,6 +32,9 @@ COMPING = Need("comping", ".notes.csv")
 SPEECH = Need("speech", ".txt")
 ROOMS = Need("rooms")
 NOTES = Need("notes")
+CHOIR = Need("choir")
+
+VOICES = ("soprano", "alto", "tenor", "bass")
 
 
 class Recordings:
@@ -54,11 +58,25 @@ class Recordings:
             raise ScorecardError(f"{folder} has no folder for an instrument; {LAYOUT}")
         return [{_key(path): path for path in _audio_files(each)} for each in found]
 
+    def choir(self) -> dict[str, list[Path]]:
+        """The singers of each of VOICES."""
+        paths = self.paths(CHOIR)
+        singers = {voice: [p for p in paths if named_voice(p) == voice] for voice in VOICES}
+        for voice, found in singers.items():
+            if len(found) < 2:
+                raise ScorecardError(
+                    f"{self.root / CHOIR.folder} needs two or more files with {voice} in their "
+                    f"names, such as {voice}_1.flac"
+                )
+        return singers
+
     def check(self, need: Need) -> None:
         """Fails unless the subfolder has recordings, each with its labels."""
         if need == NOTES:
             self.instruments()
             return
+        if need == CHOIR:
+            self.choir()
         for path in self.paths(need):
             if need.labels and not (labels := path.with_suffix(need.labels)).is_file():
                 raise ScorecardError(f"{labels} is missing: it holds the labels of {path.name}")
@@ -109,6 +127,12 @@ def load_labels(recording: Path, need: Need, columns: int) -> Array:
         return np.loadtxt(path, delimiter=delimiter, usecols=range(columns), ndmin=2)
     except ValueError as error:
         raise ScorecardError(f"{path} must have {columns} columns of numbers: {error}") from error
+
+
+def named_voice(recording: Path) -> str | None:
+    """The one of VOICES that is a word of the file's name, in any case."""
+    words = re.findall("[a-z]+", recording.stem.lower())
+    return next((word for word in words if word in VOICES), None)
 
 
 def _is_audio(path: Path) -> bool:

@@ -4,11 +4,14 @@ from ..bench import Section
 from . import (
     chords,
     harmony,
+    held,
     lead,
     natural,
     octave,
+    others,
     pitch,
     scale,
+    song,
     speed,
     stage,
     timing,
@@ -17,6 +20,9 @@ from . import (
 )
 
 SECTIONS: dict[str, Section] = {
+    "held": held,
+    "others": others,
+    "song": song,
     "natural": natural,
     "scale": scale,
     "stage": stage,

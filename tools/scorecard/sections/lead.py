@@ -8,12 +8,11 @@ gentle_drop  how far Distill-MOS falls with preset `gentle-tune`, or with the pe
 from collections.abc import Callable
 
 import numpy as np
-from scipy import ndimage
 
 from .. import peers
-from ..audio import Array, key_of, percent, praat_pitch
+from ..audio import Array, key_of, percent, praat_pitch, sung_frames
 from ..bench import Bench, Figures
-from ..mos import mos
+from ..mos import mos_drop
 from ..product import Settings
 from ..recordings import MELODIES, SINGING, Need
 
@@ -28,7 +27,7 @@ FAT1 = r"lv2=p=http\\://gareus.org/oss/lv2/fat1"
 def on_note(x: Array, y: Array) -> Array:
     """For each sung frame, whether the output is within 10 cents of a semitone."""
     heard = key_of(praat_pitch(y))
-    sung = ndimage.binary_erosion(praat_pitch(x) > 0, iterations=2)
+    sung = sung_frames(praat_pitch(x), 2)
     return (np.abs(heard - heard.round()) < 0.1)[sung]
 
 
@@ -37,7 +36,7 @@ def measure(bench: Bench, hard: Tuner, gentle: Tuner) -> Figures:
     amateurs = bench.recordings.sounds(MELODIES, 10)
     return {
         "on_note_pct": percent([on_note(x, hard(x)) for x in professionals + amateurs]),
-        "gentle_drop": float(np.mean([mos(x) - mos(gentle(x)) for x in professionals])),
+        "gentle_drop": float(np.mean([mos_drop(x, gentle(x)) for x in professionals])),
     }
 
 

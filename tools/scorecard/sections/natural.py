@@ -11,28 +11,32 @@ on_line_pct      sung frames within a semitone of the singer's pitch plus the in
 The peers shift the singer's whole pitch curve, so one render serves for all of their drops.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
-from scipy import ndimage, signal
 
 from .. import peers
 from ..audio import (
     FRAMES_PER_SECOND,
-    HOP,
     RATE,
     Array,
     Note,
     fit,
     frame_times,
+    harmony_pitch,
     key_of,
     percent,
     praat_pitch,
+    spectra,
+    sung_frames,
 )
 from ..bench import Bench, Figures
-from ..mos import mos
-from ..recordings import SINGING
+from ..errors import ScorecardError
+from ..mos import mos_drop
+from ..product import Settings
+from ..recordings import SINGING, Recordings, load
 
 NEEDS = [SINGING]
 
@@ -44,6 +48,15 @@ VOICINGS = {4: "3rd-up", -5: "4th-down"}
 CLIP_SECONDS = 7.6
 # The semitone-frames that a new note must save.
 CHANGE_COST = 6
+
+
+def singers(recordings: Recordings) -> Iterator[tuple[Path, Array, Array]]:
+    """Each solo singer's file, clip and f0."""
+    for path in recordings.paths(SINGING):
+        x = load(path, CLIP_SECONDS)
+        if not (f0 := praat_pitch(x)).any():
+            raise ScorecardError(f"{path} has no pitch in its first {CLIP_SECONDS} s")
+        yield path, x, f0
 
 
 def melody(f0: Array) -> list[Note]:
@@ -74,29 +87,37 @@ def noise_db(y: Array, f0: Array, chosen: Array) -> Array:
     return 20 * np.log10(share[:, bins]).mean(axis=0)
 
 
+def follows(f0: Array, heard: Array, semitones: int) -> Array:
+    """For each frame, whether the harmony is within a semitone of its interval from the singer."""
+    return np.abs(key_of(heard) - key_of(f0) - semitones) < 1
+
+
+def breath_error(x: Array, f0: Array, y: Array, heard: Array, semitones: int) -> list[float]:
+    """One clip's breath_db, over the sung frames that the harmony follows. Empty without any."""
+    chosen = sung_frames(f0, 3) & follows(f0, heard, semitones)
+    if not chosen.any():
+        return []
+    return [np.abs(noise_db(y, heard, chosen) - noise_db(x, f0, chosen)).mean()]
+
+
 def ghost(y: Array, f0: Array, chosen: Array) -> Array:
     """For each chosen frame, the share of the power that is within 3 % of `f0`."""
-    size = 4096
-    frames = np.lib.stride_tricks.sliding_window_view(np.pad(y, size // 2), size)[::HOP][: len(f0)]
-    power = np.abs(np.fft.rfft(frames[chosen] * signal.windows.hann(size), 4 * size)) ** 2
-    near = np.abs(np.fft.rfftfreq(4 * size, 1 / RATE) / f0[chosen, None] - 1) < 0.03
+    bins, magnitudes = spectra(y, chosen, padding=4)
+    power, near = magnitudes**2, np.abs(bins / f0[chosen, None] - 1) < 0.03
     return (power * near).sum(axis=1) / (power.sum(axis=1) + 1e-20)
 
 
 def measure(bench: Bench, system: System) -> Figures:
     drops, breath, ghosts, on_line = [], [], [], []
-    for x in bench.recordings.sounds(SINGING, CLIP_SECONDS):
-        f0 = praat_pitch(x)
-        sung = ndimage.binary_erosion(f0 > 0, iterations=3)
+    for _, x, f0 in singers(bench.recordings):
+        sung = sung_frames(f0, 3)
         for semitones in VOICINGS:
             renders = [fit(y, len(x)) for y in system(x, f0, semitones)]
-            drops.append([mos(x) - mos(y) for y in renders])
+            drops.append([mos_drop(x, y) for y in renders])
             y = renders[0]
-            heard = praat_pitch(y, 45, 1400)
-            follows = np.abs(key_of(heard) - key_of(f0) - semitones) < 1
-            on_line.append(follows[sung])
-            if (both := sung & follows).any():
-                breath.append(np.abs(noise_db(y, heard, both) - noise_db(x, f0, both)).mean())
+            heard = harmony_pitch(y)
+            on_line.append(follows(f0, heard, semitones)[sung])
+            breath += breath_error(x, f0, y, heard, semitones)
             if semitones > 0:
                 ghosts.append(ghost(y, f0, sung))
     return {
@@ -107,11 +128,16 @@ def measure(bench: Bench, system: System) -> Figures:
     }
 
 
+def parallel(semitones: int) -> Settings:
+    """What makes preset `thirds` sing one of VOICINGS, whatever the key."""
+    return {"scale": "chromatic", "voicing": VOICINGS[semitones]}
+
+
 def score(bench: Bench) -> Figures:
     descant = bench.descant
 
     def system(x: Array, f0: Array, semitones: int) -> list[Array]:
-        live = {"scale": "chromatic", "voicing": VOICINGS[semitones]}
+        live = parallel(semitones)
         studio = {**live, **descant.if_offered({"lookahead": "on"})}
         line = [Note(note.start, note.end, note.key + semitones) for note in melody(f0)]
         return [
@@ -128,9 +154,7 @@ def praat(x: Array, f0: Array, semitones: int) -> list[Array]:
 
 
 def world(x: Array, f0: Array, semitones: int) -> list[Array]:
-    times, voiced = peers.world_times(f0), f0 > 0
-    sung = np.interp(times, frame_times(x)[voiced], f0[voiced]) * np.repeat(voiced, 2)
-    return [peers.world(x, times, sung, sung * 2 ** (semitones / 12))] * len(DROPS)
+    return [peers.world_by(x, f0, 2 ** (semitones / 12))] * len(DROPS)
 
 
 def rubberband(x: Array, f0: Array, semitones: int) -> list[Array]:

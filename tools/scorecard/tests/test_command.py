@@ -10,10 +10,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from .. import mos
 from ..command import main
 from ..report import BARS
 from ..sections import SECTIONS
-from .sounds import tune, write, write_pitch_folders
+from .sounds import D_MAJOR, glide, tune, write, write_choir, write_melody, write_pitch_folders
 
 
 @pytest.fixture
@@ -52,6 +53,15 @@ def test_a_fault_is_named(message: str, tmp_path: Path, capsys: pytest.CaptureFi
     FAULTS[message](root)
     assert main([str(root), "pitch", "--bin", str(root / "descant")]) == 2
     assert message in capsys.readouterr().err
+
+
+def test_a_choir_that_lacks_a_singer_is_named(
+    tmp_path: Path, capsys: pytest.CaptureFixture[str]
+) -> None:
+    write_choir(tmp_path, lambda voice, seat: tune([60]))
+    (tmp_path / "choir/tenor_1.wav").unlink()
+    assert main([str(tmp_path), "others", "--bin", sys.executable]) == 2
+    assert "needs two or more files with tenor in their names" in capsys.readouterr().err
 
 
 def test_an_unknown_section_is_refused(capsys: pytest.CaptureFixture[str]) -> None:
@@ -94,3 +104,19 @@ def test_a_render_through_the_command_is_timed(descant: str, tmp_path: Path) -> 
     figures = json.loads(card.read_text())["timing"]["descant"]
     assert (figures["looks_ahead"], figures["block_size_db"]) == (0, -200)
     assert 5 <= figures["key_to_ear_ms"] <= 9
+
+
+def test_each_stem_holds_its_key_and_a_song_is_sung_and_tuned(
+    descant: str, tmp_path: Path, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    monkeypatch.setattr(mos, "mos", lambda y: 3.0)
+    write(tmp_path / "singing/a.wav", tune([57, 59]))
+    write_choir(tmp_path, lambda voice, seat: tune([60]))
+    sung = np.add(D_MAJOR, [0, 0.25, 0, 0, -0.25, 0, 0])
+    write_melody(tmp_path, glide(np.repeat(sung, 100)), D_MAJOR)
+    card = tmp_path / "card.json"
+    main([str(tmp_path), "held", "song", "--bin", descant, "--json", str(card)])
+    held, song = (section["descant"] for section in json.loads(card.read_text()).values())
+    assert held["steady_pct"] > 90
+    assert song["right_pct"] > 95
+    assert song["repaired_pct"] == 100

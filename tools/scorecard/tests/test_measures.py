@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 from .. import peers, report
-from ..audio import RATE, Array, hz, lag_ms, level_db, praat_pitch
+from ..audio import RATE, Array, hz, key_of, lag_ms, level_db, praat_pitch
+from ..errors import ScorecardError
 from ..recordings import Recordings, load
 from ..sections import chords, harmony, lead, natural, octave, pitch, scale, timing
-from .sounds import sine, tune, write, write_pitch_folders
+from .sounds import D_MAJOR, sine, tune, write, write_melody, write_pitch_folders
 
 
 def test_a_recording_is_loaded_in_mono_at_one_rate_and_level(tmp_path: Path) -> None:
@@ -95,17 +96,28 @@ def test_an_octave_with_a_stray_tone_or_a_tilt_loses_that_many_decibels() -> Non
 
 
 def test_scale_harmony_is_judged_by_the_third_in_the_key(tmp_path: Path) -> None:
-    d_major = [62, 64, 66, 67, 69, 71, 73]
-    write(tmp_path / "melodies/a.wav", tune(d_major))
-    labels = [f"{n + 0.1}\t{n + 0.9}\t{key}\n" for n, key in enumerate(d_major)]
-    (tmp_path / "melodies/a.notes.tsv").write_text("".join(labels))
-
+    write_melody(tmp_path, tune(D_MAJOR), D_MAJOR)
     in_key = scale.judge(Recordings(tmp_path), lambda take: tune([66, 67, 69, 71, 73, 74, 76]))
     assert in_key == {"right_pct": 100, "late_ms": 0, "wrong_per_min": 0}
     # Four of the scale's seven thirds are minor. Each is then wrong for all of its 800 ms.
-    parallel = scale.judge(Recordings(tmp_path), lambda take: tune([key + 4 for key in d_major]))
+    parallel = scale.judge(Recordings(tmp_path), lambda take: tune([key + 4 for key in D_MAJOR]))
     expected = {"right_pct": 100 * 3 / 7, "late_ms": 800 * 4 / 7, "wrong_per_min": 60 * 4 / 7}
     assert parallel == pytest.approx(expected, rel=0.02)
+
+
+def test_a_note_has_the_pitch_of_its_sound_and_not_of_its_label(tmp_path: Path) -> None:
+    keys = [key - 12 for key in D_MAJOR]
+    write_melody(tmp_path, tune(keys), key_of(hz(keys) + 4.5))
+    (take,) = scale.takes(Recordings(tmp_path))
+    assert [note.pitch for note in take.notes] == pytest.approx(keys, abs=0.01)
+    assert scale.key_and_tuning(take.tonic) == {"key": "D", "reference": "440.0"}
+    assert scale.key_and_tuning(take.tonic, cents=20)["reference"] == "445.1"
+
+
+def test_a_take_that_sings_none_of_its_labels_is_named(tmp_path: Path) -> None:
+    write_melody(tmp_path, tune([60]), [63])
+    with pytest.raises(ScorecardError, match=r"a\.wav sings none of its labelled notes"):
+        scale.takes(Recordings(tmp_path))
 
 
 def test_a_figure_on_its_bar_holds_and_one_that_is_not_a_number_does_not() -> None:
