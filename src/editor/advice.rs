@@ -1,5 +1,6 @@
 //! Says why there is no harmony, and what to do about it.
 
+use super::layout::Job;
 use super::monitor::Monitor;
 use crate::analysis::listener::ListenTo;
 use crate::engines::EngineKind;
@@ -23,8 +24,14 @@ pub struct Advice {
     pub remedy: Option<Remedy>,
 }
 
-const USE_SCALE: Remedy = ("Use scale mode", |settings| settings.notes.source = Source::Scale);
 const USE_MIDI: Remedy = ("Use MIDI", |settings| settings.notes.source = Source::Midi);
+
+/// Takes the notes from the scale, which in the harmonizer is a job of its own.
+fn use_scale(settings: &Settings) -> Remedy {
+    let is_job = Job::of(settings) == Job::PlayedHarmony;
+    let words = if is_job { Job::AutomaticHarmony.name() } else { "Notes from Scale" };
+    (words, |settings| settings.notes.source = Source::Scale)
+}
 
 fn say(text: &'static str) -> Option<Advice> {
     Some(Advice { text, remedy: None })
@@ -118,15 +125,14 @@ fn about_notes(settings: &Settings, monitor: &Monitor, playing: bool) -> Option<
     }
     let resting = monitor.noteless_seconds < REST_SECONDS;
     match monitor.now.silence? {
-        Silence::NoMidiYet => {
-            offer("No MIDI yet. Route a keyboard here, or click the keys below.", USE_SCALE)
-        }
+        Silence::NoMidiYet => offer(
+            "No MIDI yet. Route a keyboard here, or click the keys below.",
+            use_scale(settings),
+        ),
         Silence::SidechainSilent if settings.listener.input == ListenTo::Sidechain => {
-            offer("The side-chain is silent. Route a guitar or piano to it.", USE_SCALE)
+            offer("The side-chain is silent. Route a guitar or piano to it.", use_scale(settings))
         }
-        Silence::NoIntervals => {
-            say("Every interval of the custom voicing is off. Choose a voicing.")
-        }
+        Silence::NoIntervals => say("No part has an interval. Choose a voicing."),
         Silence::KeysUnmapped => {
             say("The tuning leaves these keys silent. Play others, or change it.")
         }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::controls::{Controls, same};
 use super::folder::Folder;
+use super::layout::Job;
 use super::lock::loaded_params;
 use super::wording::title;
 use crate::files;
@@ -68,11 +69,15 @@ impl Library {
         self.position(controls).map(|index| &self.presets[index])
     }
 
-    /// Loads the preset that lies `by` places on, going round at the ends.
-    pub fn step(&self, controls: &mut Controls, by: isize) {
-        let count = self.presets.len() as isize;
-        let index = self.position(controls).map_or(0, |at| (at as isize + by).rem_euclid(count));
-        load(&self.presets[index as usize], controls);
+    /// Loads the next preset forwards (1) or backwards (-1) that suits the job, or else just the next.
+    /// It goes round at the ends.
+    pub fn step(&self, controls: &mut Controls, direction: isize) {
+        let (count, at) = (self.presets.len() as isize, self.position(controls));
+        let (start, others) = at.map_or((-direction, count), |at| (at as isize, count - 1));
+        let after =
+            |steps: isize| &self.presets[(start + direction * steps).rem_euclid(count) as usize];
+        let suits = |preset: &&Preset| Job::is_kept_by(&preset.settings, &controls.settings);
+        load((1..=others).map(after).find(suits).unwrap_or(after(1)), controls);
     }
 
     /// Whether the patch differs from the preset that it is named after.

@@ -12,6 +12,7 @@ mod history;
 mod host;
 mod layout;
 mod library;
+mod linked;
 mod lock;
 mod monitor;
 mod paint;
@@ -49,6 +50,7 @@ use crate::processor::link::EditorLink;
 use controls::{Controls, Gestures};
 use documents::Documents;
 use history::{History, Step};
+use layout::Page;
 use library::Library;
 use monitor::Monitor;
 use paint::inset;
@@ -208,9 +210,14 @@ impl Editor {
             );
             recorder.show(&mut frame, inset(whole, 924.0, 328.0, 224.0, 66.0), screen);
             let below = inset(whole, 12.0, 401.0, 1136.0, 249.0);
-            match screen.page() {
+            // A preset may have changed to an engine that has no such page.
+            let pages = Page::all_for(frame.controls.settings.engines.chosen);
+            match screen.page().filter(|page| pages.contains(page)) {
                 Some(page) => panels::more::show(&mut frame, below, page, screen),
                 None => panels::main_page::show(&mut frame, below, screen),
+            }
+            if screen.is_browsing() {
+                panels::notice::show_below(&mut frame, inset(whole, 12.0, 65.0, 1136.0, 263.0));
             }
         }
         frame.controls.end_frame();

@@ -38,6 +38,13 @@ pub fn value_text(param: &Param, value: f32) -> String {
     }
 }
 
+/// The value that was typed over the text `shown`. A bare number is in the unit that was shown if
+/// that is in range, so that 2 over `1.8 s` is two seconds, and 500 half of one.
+pub fn typed_value(param: &Param, typed: &str, shown: &str) -> Option<f32> {
+    let unit = shown.split_once(' ').map_or("", |(_, unit)| unit);
+    [unit, "", "s", "kHz"].iter().find_map(|unit| param.parse(&format!("{typed} {unit}")).ok())
+}
+
 /// A time as minutes and seconds.
 pub fn clock(seconds: f32) -> String {
     format!("{}:{:02}", seconds as u32 / 60, seconds as u32 % 60)

@@ -31,6 +31,15 @@ impl Default for CompressorSettings {
     }
 }
 
+#[cfg(feature = "plugin")]
+impl CompressorSettings {
+    /// The level that a steady peak comes out at.
+    pub fn output_db(&self, input_db: f32) -> f32 {
+        let [threshold_db, slope, makeup_db] = controls(self);
+        input_db + makeup_db - slope * through_knee(input_db - threshold_db)
+    }
+}
+
 pub struct Compressor {
     sample_rate: f32,
     controls: [Smoother; 3],

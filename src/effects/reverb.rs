@@ -41,6 +41,14 @@ pub struct ReverbSettings {
     pub lead_send: f32,
 }
 
+#[cfg(feature = "plugin")]
+impl ReverbSettings {
+    /// How many times as fast as the rest the treble dies.
+    pub fn treble_speed(&self) -> f32 {
+        1.0 + (FASTEST_TREBLE - 1.0) * self.damping
+    }
+}
+
 impl Default for ReverbSettings {
     fn default() -> Self {
         Self {

@@ -13,11 +13,11 @@ pub const SOURCES: &[Param] = &[
     Param::switch("latch", "Latch", field!(notes.latch))
         .help("Holds each played or heard chord until the next one begins."),
     Param::choice("key", "Key", field!(notes.tonality.tonic))
-        .help("The tonic of the scale, for scale harmony and for tuning the lead."),
+        .help("The tonic of the scale, for automatic harmony and for tuning the lead."),
     Param::choice("scale", "Scale", field!(notes.tonality.scale))
-        .help("The notes that scale harmony and the tuned lead may use."),
+        .help("The notes that automatic harmony and the tuned lead may use."),
     Param::choice("voicing", "Voicing", field!(notes.voicing))
-        .help("The intervals that scale harmony adds to the sung note."),
+        .help("The intervals that automatic harmony adds to the sung note."),
     Param::choice("interval1", "Interval 1", field!(notes.custom_intervals[0]))
         .help("The first part of the custom voicing."),
     Param::choice("interval2", "Interval 2", field!(notes.custom_intervals[1]))

@@ -8,7 +8,7 @@ const fn note(id: &'static str, name: &'static str, field: Field<bool>) -> Param
 
 pub const SCALE: &[Param] = &[
     Param::choice("guide", "Follow Chords", field!(notes.guide)).help(
-        "Fits scale harmony to the chords that are played on keys or heard on the side-chain.",
+        "Fits automatic harmony to the chords that are played on keys or heard on the side-chain.",
     ),
     Param::switch("auto_key", "Auto Key", field!(notes.auto_key))
         .help("Finds the key and the mode from what is sung and played, and follows them."),

@@ -173,9 +173,12 @@ impl EditorLink {
         *self.snapshots.read()
     }
 
-    /// Lifts and strikes on-screen keys so that just these are down.
+    /// Lifts and strikes on-screen keys so that just these are down. A mouse builds a chord key by key,
+    /// so each new key strikes all of them again, and they go to the parts as one chord.
     pub fn hold_keys(&mut self, keys: KeySet, velocity: f32) {
-        for key in (self.keys_down - keys).iter() {
+        let has_room = self.commands.slots() > 3 * (keys | self.keys_down).len() + 1;
+        let strikes_all = has_room && !(keys - self.keys_down).is_empty();
+        for key in (if strikes_all { self.keys_down } else { self.keys_down - keys }).iter() {
             if self.commands.push(Command::KeyUp { key }).is_ok() {
                 self.keys_down.remove(key);
             }

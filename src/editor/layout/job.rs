@@ -1,7 +1,8 @@
 //! The jobs that the main page offers. The job is read from the settings, so nothing more is saved.
 
+use crate::analysis::listener::ListenTo;
 use crate::engines::EngineKind;
-use crate::notes::{Source, Tune};
+use crate::notes::{LeadSettings, Source, Tune};
 use crate::params;
 use crate::processor::{OutputSettings, Settings};
 
@@ -79,7 +80,16 @@ impl Job {
 
     /// Changes as little as it takes to do this job. A mix that the user has set stays.
     pub fn take_up(self, settings: &mut Settings) {
-        let (before, after) = (Self::of(settings).usual_output(), self.usual_output());
+        let last = Self::of(settings);
+        // What is done to the lead ends where its controls leave the main page.
+        if last.shows_lead() && !self.shows_lead() {
+            let LeadSettings { amount, speed_ms, .. } = settings.notes.lead;
+            settings.notes.lead = LeadSettings { amount, speed_ms, ..LeadSettings::default() };
+        }
+        if last == Self::TuneLead && self != last {
+            settings.engines.harmonizer.ensemble.choir.double = 0.0;
+        }
+        let (before, after) = (last.usual_output(), self.usual_output());
         let output = &mut settings.output;
         if output.mix == before.mix {
             // The level goes with the mix, so that the lead stays as loud as it was.
@@ -105,6 +115,20 @@ impl Job {
         }
     }
 
+    /// Whether `preset` would go on doing the job of the `present` sound, from the same inputs.
+    pub fn is_kept_by(preset: &Settings, present: &Settings) -> bool {
+        let mut loaded = *preset;
+        loaded.notes.song = present.notes.song;
+        let lacks = |needs: fn(&Settings) -> bool| needs(&loaded) && !needs(present);
+        let job = Self::of(present);
+        job == Self::of(&loaded)
+            && (job == Self::Song || !(lacks(needs_keys) || lacks(needs_sidechain)))
+    }
+
+    fn shows_lead(self) -> bool {
+        matches!(self.engine(), EngineKind::Harmonizer | EngineKind::Thru)
+    }
+
     fn engine(self) -> EngineKind {
         match self {
             Self::PlayedHarmony | Self::AutomaticHarmony | Self::Song => EngineKind::Harmonizer,
@@ -127,4 +151,19 @@ impl Job {
             }
         }
     }
+}
+
+/// The source without which there are no notes to sing.
+fn needed_source(settings: &Settings) -> Option<Source> {
+    let has_notes = settings.engines.chosen.plays_notes() && !settings.engine_plays_sidechain();
+    has_notes.then_some(settings.notes.source)
+}
+
+fn needs_keys(settings: &Settings) -> bool {
+    matches!(needed_source(settings), Some(Source::Midi | Source::Recording))
+}
+
+fn needs_sidechain(settings: &Settings) -> bool {
+    let listens = needed_source(settings) == Some(Source::Sidechain);
+    settings.engine_plays_sidechain() || (listens && settings.listener.input == ListenTo::Sidechain)
 }

@@ -1,19 +1,21 @@
 //! Which controls stand where: a few on the main page, and all of them on the pages behind it.
 
 mod job;
+mod main_page;
 mod pages;
-mod plates;
+mod plate;
 
 pub use job::Job;
-pub use pages::{Cluster, Page, Picture};
-pub use plates::{BANKS, Extra, Plate, ROWS, plates};
+pub use main_page::main_plates;
+pub use pages::Page;
+pub use plate::{BANKS, Cells, Extra, Plate, Sketch};
 
 use crate::effects::Effects;
 use crate::engines::EngineKind;
 use crate::engines::additive::AdditiveMethod;
 use crate::engines::vocoder::Carrier;
 use crate::hardware::Device;
-use crate::notes::{Tune, Voicing};
+use crate::notes::{Source, Tune};
 use crate::params::{self, GROUPS, Group, Param};
 use crate::processor::Settings;
 use crate::voices::PARTS;
@@ -30,6 +32,7 @@ pub fn is_in_use(param: &Param, settings: &Settings) -> bool {
     let hears_synth = settings.engines.chosen != EngineKind::Vocoder
         || settings.engines.vocoder.carrier == Carrier::Synth;
     let is_lead_wet = matches!(settings.engines.chosen, EngineKind::Thru | EngineKind::Octave);
+    let has_intervals = settings.notes.source == Source::Scale || settings.notes.song;
     let dependants = [
         ("lead_level", settings.output.mix < 1.0 || is_lead_wet),
         ("harmony", settings.engines.chosen != EngineKind::Thru),
@@ -39,7 +42,9 @@ pub fn is_in_use(param: &Param, settings: &Settings) -> bool {
         ("gate_", input.gate.on),
         ("comp_", input.compressor.on),
         ("deesser_", input.deesser.on),
-        ("interval", settings.notes.voicing == Voicing::Custom),
+        ("interval", has_intervals),
+        ("voicing", has_intervals),
+        ("guide", has_intervals),
         ("choir_", choir.is_choir() || choir.double > 0.0),
         ("tune_", settings.notes.lead.tune != Tune::Off),
         ("additive_keys", settings.engines.additive.method == AdditiveMethod::Block),
@@ -54,7 +59,7 @@ pub fn is_in_use(param: &Param, settings: &Settings) -> bool {
         is_off && param.id.starts_with(switch.id)
     };
     let has_custom_scale = settings.notes.tonality.custom.on;
-    let suits_scale = match param.is_one_of(&["scale", "auto_key"]) {
+    let suits_scale = match param.is_one_of(&["auto_key"]) {
         true => !has_custom_scale,
         false => {
             has_custom_scale || param.is_one_of(&["scale_custom"]) || !param.is_of_family("scale_")

@@ -1,10 +1,11 @@
-//! The preset browser: every category at once, set in columns.
+//! The preset browser: every category at once, set in columns. Those for other jobs are dimmed.
 
 use egui::{Align2, Rect, ScrollArea, UiBuilder, vec2};
 
 use super::notice::Notice;
 use super::tray::tray;
 use crate::editor::Frame;
+use crate::editor::layout::Job;
 use crate::editor::library::{load, shown_name};
 use crate::editor::paint::{Paint, cell};
 use crate::editor::theme::{INK, INK_SOFT, Type, YELLOW};
@@ -24,11 +25,11 @@ enum Row<'a> {
     Blank,
 }
 
-/// The lines, column after column. A category starts a new column unless all of it fits in this one.
+/// The lines, column after column. A category starts a new column if that keeps it whole.
 fn lines(presets: &[Preset]) -> Vec<Row<'_>> {
     let mut lines = Vec::new();
     for category in presets.chunk_by(|one, next| one.category == next.category) {
-        if lines.len() % ROWS + category.len() >= ROWS {
+        if category.len() < ROWS && lines.len() % ROWS + category.len() >= ROWS {
             lines.resize_with(lines.len().next_multiple_of(ROWS), || Row::Blank);
         }
         lines.push(Row::Heading(&category[0].category));
@@ -58,7 +59,7 @@ pub fn show(frame: &mut Frame, rect: Rect) -> Option<Rect> {
     let columns = lines.len().div_ceil(ROWS);
     let column_width =
         (body.width() / columns as f32).floor().clamp(COLUMN_WIDTHS.0, COLUMN_WIDTHS.1);
-    let mut described = current;
+    let mut described = None;
 
     let mut list = ui.new_child(UiBuilder::new().max_rect(body.shrink2(vec2(0.0, 3.0))));
     list.style_mut().always_scroll_the_only_direction = true;
@@ -80,7 +81,11 @@ pub fn show(frame: &mut Frame, rect: Rect) -> Option<Rect> {
                 }
                 Row::Preset(preset) => {
                     let lit = current.is_some_and(|now| std::ptr::eq(now, preset));
-                    let response = Button::new(&shown_name(preset)).lit(lit).show_as_row(ui, place);
+                    let is_other = !Job::is_kept_by(&preset.settings, &controls.settings);
+                    let response = Button::new(&shown_name(preset))
+                        .lit(lit)
+                        .dimmed(is_other && !lit)
+                        .show_as_row(ui, place);
                     if response.hovered() {
                         described = Some(preset);
                     }
@@ -94,12 +99,21 @@ pub fn show(frame: &mut Frame, rect: Rect) -> Option<Rect> {
         }
     });
 
-    if let Some(preset) = described {
-        let (painter, line) = (ui.painter(), heading.shrink2(vec2(12.0, 0.0)));
-        let name =
-            painter.write_in(line, Align2::LEFT_CENTER, &shown_name(preset), Type::Body, INK);
-        let rest = line.with_min_x(name.right() + 12.0);
-        painter.write_in(rest, Align2::LEFT_CENTER, &preset.description, Type::Body, INK_SOFT);
+    let (painter, line) = (ui.painter(), heading.shrink2(vec2(12.0, 0.0)));
+    match described {
+        Some(preset) => {
+            let name =
+                painter.write_in(line, Align2::LEFT_CENTER, &shown_name(preset), Type::Body, INK);
+            let rest = line.with_min_x(name.right() + 12.0);
+            painter.write_in(rest, Align2::LEFT_CENTER, &preset.description, Type::Body, INK_SOFT);
+        }
+        None => {
+            let job = Job::of(&controls.settings).name();
+            let key = format!(
+                "The bright presets suit {job} as you use it, and the arrows step through them."
+            );
+            painter.write_in(line, Align2::LEFT_CENTER, &key, Type::Body, INK_SOFT);
+        }
     }
     stays.then_some(Rect::ZERO)
 }

@@ -29,7 +29,7 @@ pub fn show(frame: &mut Frame, rect: Rect, screen: &mut Screen) {
             frame.library.step(&mut frame.controls, by);
         }
     }
-    let browsing = matches!(screen.overlay, Some(Overlay::Browser));
+    let browsing = screen.is_browsing();
     if preset_name(frame, slot(357.0, 324.0), browsing) {
         screen.overlay = (!browsing).then(|| {
             super::browser::read_folder(frame);

@@ -1,17 +1,20 @@
 //! The key in force and how sure it is, with the buttons that find, keep, customise and tune it.
 
 use egui::accesskit::Role;
-use egui::{Align2, Rect, Sense, WidgetInfo};
+use egui::{Align2, Rect, Response, Sense, WidgetInfo, vec2};
 
 use super::screen::Screen;
+use crate::choice::Choice;
 use crate::editor::Frame;
 use crate::editor::layout::Page;
 use crate::editor::paint::{Paint, cell, inset};
-use crate::editor::theme::{GREEN, INK, INK_SOFT, Type, WELL, YELLOW};
+use crate::editor::theme::{BLUE, GREEN, INK, INK_SOFT, Type, WELL, YELLOW};
 use crate::editor::views::keyboard::Keyboard;
-use crate::editor::widgets::button::Button;
+use crate::editor::widgets::button::{Button, Icon};
+use crate::editor::widgets::selector::open_menu;
 use crate::editor::widgets::{Learnable, learnable, sense};
-use crate::music::CustomScale;
+use crate::music::{CustomScale, PitchClass, Scale, Tonality};
+use crate::notes::NoteSettings;
 
 /// From this confidence on, the bar is green.
 const SURE: f32 = 0.8;
@@ -44,11 +47,7 @@ pub fn show(frame: &mut Frame, rect: Rect, keyboard: &mut Keyboard, screen: &mut
         let has_found = is_finding && frame.monitor.now.found_key.is_some();
         let keep = Button::new("Keep").named("Keep the key").enabled(has_found);
         if clicked(frame, keep, 1, "Sets the key that was found, and stops looking.") {
-            frame.controls.edit(|settings| {
-                let tonality = &mut settings.notes.tonality;
-                (tonality.tonic, tonality.scale) = (in_force.tonic, in_force.scale);
-                settings.notes.auto_key = false;
-            });
+            frame.controls.edit(|settings| fix_key(&mut settings.notes, in_force));
         }
     }
     let custom = Button::new("Custom").named("Use a custom scale").lit(is_custom);
@@ -75,11 +74,12 @@ pub fn show(frame: &mut Frame, rect: Rect, keyboard: &mut Keyboard, screen: &mut
         3,
         "Just intonation, Scala files and MTS-ESP. Lit while one is in use.",
     ) {
-        screen.turn_to((screen.page() != Some(Page::Tuning)).then_some(Page::Tuning));
+        screen.turn_to((screen.page() != Some(Page::Key)).then_some(Page::Key));
     }
 }
 
-fn display(frame: &Frame, rect: Rect) {
+fn display(frame: &mut Frame, rect: Rect) {
+    let response = sense(frame.ui, rect, "Key in force", Sense::click());
     let is_finding = frame.controls.settings.notes.finds_key();
     let confidence = frame.monitor.now.found_key.filter(|_| is_finding).map(|key| key.confidence);
     let remark = match confidence {
@@ -93,18 +93,45 @@ fn display(frame: &Frame, rect: Rect) {
     let remarked = painter.write_in(line, Align2::RIGHT_CENTER, &remark, Type::Label, INK_SOFT);
     let between = line.with_min_x(caption.right() + 8.0).with_max_x(remarked.left() - 4.0);
     let size = if name.len() <= MOST_LARGE_LETTERS { Type::Heading } else { Type::Body };
-    painter.write_in(between, Align2::LEFT_CENTER, &name, size, INK);
+    let ink = if response.hovered() { BLUE } else { INK };
+    let words = between.with_max_x(between.right() - 10.0);
+    let written = painter.write_in(words, Align2::LEFT_CENTER, &name, size, ink);
+    Icon::Down.paint(painter, written.right_center() + vec2(7.0, 1.0), INK_SOFT);
     painter.rect_filled(bar, 1.5, WELL);
     if let Some(confidence) = confidence {
         let colour = if confidence >= SURE { GREEN } else { YELLOW };
         painter.rect_filled(bar.split_left_right_at_fraction(confidence).0, 1.5, colour);
     }
-    sense(frame.ui, rect, "Key in force", Sense::hover()).widget_info(|| WidgetInfo {
+    response.widget_info(|| WidgetInfo {
         current_text_value: Some(if is_finding {
             format!("{name}, {remark}")
         } else {
             name.clone()
         }),
-        ..WidgetInfo::labeled(Role::Status, true, "Key in force")
+        ..WidgetInfo::labeled(Role::ComboBox, true, "Key in force")
     });
+    key_menu(frame, &response.on_hover_text("Click to choose a key."));
+}
+
+/// Every major and minor key, and those of any other scale that is set.
+fn key_menu(frame: &mut Frame, field: &Response) {
+    let (in_force, mut scales) = (frame.tonality(), vec![Scale::Major, Scale::Minor]);
+    scales.extend(Some(in_force.scale).filter(|scale| !scales.contains(scale)));
+    let on_each_tonic =
+        |scale| PitchClass::ALL.iter().map(move |&tonic| Tonality::new(tonic, scale));
+    let keys = Vec::from_iter(scales.into_iter().flat_map(on_each_tonic));
+    let is_in_force = |key: &Tonality| {
+        (key.tonic, key.scale, false) == (in_force.tonic, in_force.scale, in_force.custom.on)
+    };
+    let names = || keys.iter().map(Tonality::to_string).collect();
+    if let Some(index) = open_menu(field, names, keys.iter().position(is_in_force)) {
+        frame.controls.edit(|settings| fix_key(&mut settings.notes, keys[index]));
+    }
+}
+
+/// Sets a key, and switches off whatever would overrule it.
+fn fix_key(notes: &mut NoteSettings, key: Tonality) {
+    let tonality = &mut notes.tonality;
+    (tonality.tonic, tonality.scale) = (key.tonic, key.scale);
+    (tonality.custom.on, notes.auto_key) = (false, false);
 }

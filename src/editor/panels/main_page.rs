@@ -4,28 +4,25 @@ use egui::accesskit::Role;
 use egui::{Rect, Sense, Shape, Stroke, WidgetInfo, vec2};
 
 use super::screen::Screen;
-use super::{GAP, bar_and_plates, mixer, titled_plate};
+use super::{GAP, bar_and_plates, plate};
 use crate::editor::Frame;
-use crate::editor::layout::{BANKS, Extra, Job, Page, Plate, ROWS, effect_groups, plates};
-use crate::editor::paint::{Paint, cell, inset};
+use crate::editor::layout::{Job, main_plates};
+use crate::editor::paint::{Paint, inset};
 use crate::editor::song::Tab;
 use crate::editor::theme::YELLOW;
 use crate::editor::widgets::button::Button;
-use crate::editor::widgets::{self, Learnable, explain, learnable, meter, selector, switch};
-use crate::hardware::Device;
-use crate::params;
+use crate::editor::widgets::{self, Learnable, learnable};
 
+const MORE_WIDTH: f32 = 45.0;
 const COMMON_JOB_WIDTH: f32 = 164.0;
 const OTHER_JOB_WIDTH: f32 = 88.0;
 
 pub fn show(frame: &mut Frame, rect: Rect, screen: &mut Screen) {
-    let (bar, row) = bar_and_plates(rect);
+    let (bar, mut row) = bar_and_plates(rect);
     jobs(frame, bar, screen);
-    let mut x = 0.0;
-    for plate in plates(&frame.controls.settings) {
-        let place = inset(row, x, 0.0, plate.width, row.height());
-        let (heading, body) = titled_plate(frame.ui.painter(), place, plate.title);
-        if x > 0.0 {
+    for (plate, page) in main_plates(&frame.controls.settings) {
+        let heading = plate::show(frame, row, &plate, MORE_WIDTH, screen);
+        if row.left() > rect.left() {
             let tip = heading.left_center() + vec2(1.0, 0.0);
             let arrow = vec![tip + vec2(-9.0, -6.0), tip, tip + vec2(-9.0, 6.0)];
             frame.ui.painter().add(Shape::convex_polygon(arrow, YELLOW, Stroke::NONE));
@@ -33,23 +30,12 @@ pub fn show(frame: &mut Frame, rect: Rect, screen: &mut Screen) {
             voice_light(frame, inset(heading, 60.0, 0.0, 20.0, heading.height()));
         }
         let name = format!("{} fine controls", plate.title);
-        let corner = inset(heading, heading.width() - 45.0, 4.0, 40.0, 20.0);
-        if Button::new("More").named(&name).show(frame.ui, corner).on_hover_text(&name).clicked() {
-            screen.turn_to(Some(plate.page));
+        let corner = inset(heading, heading.width() - MORE_WIDTH, 4.0, 40.0, 20.0);
+        let more = Button::new("More").named(&name).show(frame.ui, corner);
+        if more.on_hover_text(page.help()).clicked() {
+            screen.turn_to(Some(page));
         }
-        if plate.has_harmony_switch() {
-            let (place, painter) = (corner.translate(vec2(-46.0, 0.0)), frame.ui.painter());
-            switch::show(
-                frame.ui,
-                painter,
-                &mut frame.controls,
-                place,
-                place,
-                params::named("harmony"),
-            );
-        }
-        controls(frame, body, plate, screen);
-        x += plate.width + GAP;
+        row.min.x += plate.width + GAP;
     }
 }
 
@@ -72,47 +58,6 @@ fn jobs(frame: &mut Frame, bar: Rect, screen: &mut Screen) {
             screen.open_roll((job == Job::Song).then_some(Tab::Song));
         }
         x += width + 4.0;
-    }
-}
-
-fn controls(frame: &mut Frame, body: Rect, plate: Plate, screen: &mut Screen) {
-    let size = body.size() / vec2(plate.columns.into(), ROWS.into());
-    let place = |cells: [u8; 4]| {
-        let [column, row, columns, rows] = cells.map(f32::from);
-        inset(body, column * size.x, row * size.y, columns * size.x, rows * size.y)
-    };
-    for &(id, label, cells) in plate.controls {
-        let show = if BANKS.contains(&id) { selector::bank } else { widgets::control };
-        show(frame.ui, &mut frame.controls, place(cells), params::named(id), label);
-    }
-    match plate.extra.map(|(extra, cells)| (extra, place(cells))) {
-        Some((Extra::InputMeters, rect)) => meter::inputs(frame.ui, rect, frame.monitor),
-        Some((Extra::OutputMeters, rect)) => meter::outputs(frame.ui, rect, frame.monitor),
-        Some((Extra::Stage, rect)) => mixer::show_small(frame, rect),
-        Some((Extra::EffectSwitches, rect)) => effect_switches(frame, rect, screen),
-        None => {}
-    }
-}
-
-/// A button for each effect, one for them all, and one that shows whether a device colours the sound.
-fn effect_switches(frame: &mut Frame, rect: Rect, screen: &mut Screen) {
-    let all = [(params::named("effects"), "All")];
-    let switches: Vec<_> =
-        effect_groups().map(|group| (&group.params[0], group.name)).chain(all).collect();
-    let slot = |index| cell(rect, 2, (switches.len() + 1).div_ceil(2), index).shrink(1.0);
-    for (index, &(param, label)) in switches.iter().enumerate() {
-        let is_on = frame.controls.value(param) > 0.0;
-        let is_idle = !frame.controls.settings.effects.on && param.id != "effects";
-        let button = Button::new(label).named(param.name).lit(is_on).dimmed(is_idle);
-        if explain(button.show(frame.ui, slot(index)), param).clicked() {
-            frame.controls.set(param, f32::from(!is_on));
-        }
-    }
-    let has_device = frame.controls.settings.hardware.device != Device::Off;
-    let device = Button::new("Device").named("Choose a device").lit(has_device);
-    let help = "The converters of an old device. Lit while one is in use.";
-    if device.show(frame.ui, slot(switches.len())).on_hover_text(help).clicked() {
-        screen.turn_to(Some(Page::Output));
     }
 }
 

@@ -1,4 +1,4 @@
-//! A message at the bottom of the display: where a file went, or what went wrong.
+//! A message by the bottom of the display: where a file went, or what went wrong.
 
 use std::path::PathBuf;
 
@@ -41,9 +41,20 @@ impl Notice {
     }
 }
 
+/// Shows it inside the bottom edge of `over`.
 pub fn show(frame: &mut Frame, over: Rect) {
+    show_at(frame, over.shrink(8.0), |height| -height);
+}
+
+/// Shows it under `kept`, which stays in sight.
+pub fn show_below(frame: &mut Frame, kept: Rect) {
+    show_at(frame, kept, |_| 0.0);
+}
+
+/// `top` gives the distance of its top from the bottom of `over`, for its height.
+fn show_at(frame: &mut Frame, over: Rect, top: impl Fn(f32) -> f32) {
     let Some(notice) = frame.notice else { return };
-    let (painter, over) = (frame.ui.painter(), over.shrink(8.0));
+    let painter = frame.ui.painter();
     let mut job = egui::text::LayoutJob::simple(
         notice.text.clone(),
         Type::Body.font(),
@@ -52,7 +63,8 @@ pub fn show(frame: &mut Frame, over: Rect) {
     );
     job.wrap.max_rows = MOST_LINES;
     let galley = painter.layout_job(job);
-    let rect = over.with_min_y(over.bottom() - galley.size().y - 16.0);
+    let height = galley.size().y + 16.0;
+    let rect = inset(over, 0.0, over.height() + top(height), over.width(), height);
     let colour = if notice.is_error { RED } else { GREEN };
     painter.rect_filled(rect, SMALL_CORNER, GLASS.lerp_to_gamma(colour, 0.16));
     painter.outline(rect, SMALL_CORNER, colour);

@@ -3,6 +3,7 @@
 use egui::accesskit::Role;
 use egui::{Align2, Rect, Sense, Stroke, WidgetInfo, vec2};
 
+use super::stage::Stage;
 use super::{browser, notice, save};
 use crate::editor::Frame;
 use crate::editor::advice::advise;
@@ -38,12 +39,13 @@ pub enum Overlay {
 #[derive(Default)]
 pub struct Screen {
     pub overlay: Option<Overlay>,
+    pub(super) stage: Stage,
     /// The More page that is open below.
     page: Option<Page>,
     /// The piano roll that takes the place of all but the header.
     sheet: Option<Tab>,
     view: View,
-    /// The view that the EQ's page has put aside for the spectrum.
+    /// The view that the Tone page has put aside for the spectrum.
     view_before_eq: Option<View>,
     roll: Roll,
     spectrum: Spectrum,
@@ -52,6 +54,10 @@ pub struct Screen {
 impl Screen {
     pub fn page(&self) -> Option<Page> {
         self.page
+    }
+
+    pub fn is_browsing(&self) -> bool {
+        matches!(self.overlay, Some(Overlay::Browser))
     }
 
     /// The piano roll that is on show. It gives way to the presets' panels while one is open.
@@ -64,10 +70,10 @@ impl Screen {
         (self.sheet, self.overlay) = (sheet, None);
     }
 
-    /// Opens a More page, or the main page. The EQ's brings up its curve for as long as it is open.
+    /// Opens a More page, or the main page. Tone brings up the EQ's curve for as long as it is open.
     pub fn turn_to(&mut self, page: Option<Page>) {
         self.view = self.view_before_eq.take().unwrap_or(self.view);
-        if page == Some(Page::Eq) {
+        if page == Some(Page::Tone) {
             self.view_before_eq = Some(std::mem::replace(&mut self.view, View::Spectrum));
             self.overlay = None;
         }
@@ -93,7 +99,9 @@ impl Screen {
             Some(_) => {}
             None => self.overlay = None,
         }
-        notice::show(frame, body);
+        if !self.is_browsing() {
+            notice::show(frame, body);
+        }
         readout::show(frame, rect.with_min_x(rect.right() - READOUT_WIDTH));
     }
 
@@ -132,7 +140,7 @@ fn advice(frame: &mut Frame, rect: Rect, playing: bool) {
     painter.lamp(rect.left_center() + vec2(13.0, 0.0), 3.5, YELLOW, 1.0);
     let mut text_area = rect.with_min_x(rect.left() + 26.0);
     if let Some((label, remedy)) = advice.remedy {
-        let place = rect.with_min_x(rect.right() - 118.0);
+        let place = rect.with_min_x(rect.right() - 134.0);
         text_area.max.x = place.left();
         if Button::new(label).lit(true).show(frame.ui, place).clicked() {
             frame.controls.edit(remedy);

@@ -1,10 +1,10 @@
-//! The Tuning page: the Scala files that are loaded, and a folder to load them from.
+//! The Scala files that are loaded, and a folder to load them from.
 
 use egui::accesskit::Role;
 use egui::{Align2, Rect, Sense, WidgetInfo, vec2};
 
+use super::folder;
 use super::notice::Notice;
-use super::{GAP, folder, titled_plate};
 use crate::editor::Frame;
 use crate::editor::folder::{Entry, Folder};
 use crate::editor::paint::{Paint, inset};
@@ -13,18 +13,12 @@ use crate::editor::widgets::button::{Button, Icon};
 use crate::editor::widgets::sense;
 use crate::tuning::{FileKind, ScalaFiles};
 
-const LEFT_WIDTH: f32 = 320.0;
-
-pub fn show(frame: &mut Frame, rect: Rect) {
-    let (left, right) = rect.split_left_right_at_x(rect.left() + LEFT_WIDTH);
-    let painter = frame.ui.painter();
-    let left = titled_plate(painter, left, "Scala files").1.shrink(6.0);
-    let right = titled_plate(painter, right.with_min_x(right.left() + GAP), "Folder").1.shrink(4.0);
+/// The loaded files, above the tuning in force.
+pub fn files(frame: &Frame, rect: Rect) {
     let files = frame.link.tuning.files();
-    loaded_file(frame, inset(left, 0.0, 0.0, left.width(), 24.0), &files, FileKind::Scale);
-    loaded_file(frame, inset(left, 0.0, 30.0, left.width(), 24.0), &files, FileKind::Mapping);
-    summary(frame, left.with_min_y(left.top() + 68.0), &files);
-    browse(frame, right, &files);
+    loaded_file(frame, inset(rect, 0.0, 0.0, rect.width(), 24.0), &files, FileKind::Scale);
+    loaded_file(frame, inset(rect, 0.0, 28.0, rect.width(), 24.0), &files, FileKind::Mapping);
+    summary(frame, rect.with_min_y(rect.top() + 60.0), &files);
 }
 
 fn loaded_file(frame: &Frame, rect: Rect, files: &ScalaFiles, kind: FileKind) {
@@ -71,7 +65,8 @@ fn summary(frame: &Frame, rect: Rect, files: &ScalaFiles) {
 }
 
 /// Shows the folder. A click loads a file or opens a folder, and if that fails, all stays as it was.
-fn browse(frame: &mut Frame, rect: Rect, files: &ScalaFiles) {
+pub fn browse(frame: &mut Frame, rect: Rect) {
+    let files = frame.link.tuning.files();
     let Frame { ui, library, .. } = frame;
     let usual = library.folders.presets.with_file_name("tunings");
     let shown = library
@@ -86,7 +81,7 @@ fn browse(frame: &mut Frame, rect: Rect, files: &ScalaFiles) {
     };
     let outcome = match FileKind::of(&path).filter(|_| path.is_file()) {
         Some(kind) => {
-            let mut files = files.clone();
+            let mut files = ScalaFiles::clone(&files);
             let loaded =
                 files.load(kind, &path).map_err(|why| format!("The tuning was not changed: {why}"));
             loaded.map(|()| frame.link.tuning.choose(files))

@@ -10,6 +10,7 @@ use crate::editor::Frame;
 use crate::editor::paint::{Paint, light};
 use crate::editor::panels::notice::Notice;
 use crate::editor::theme::{GREEN, INK, INK_SOFT, SMALL_CORNER, Type};
+use crate::editor::widgets::entry;
 use crate::editor::widgets::sense;
 use crate::music::Chord;
 use crate::song::{Ms, SHORTEST_NOTE, Song, Span, Timeline};
@@ -134,12 +135,7 @@ impl ChordLane {
             frame.ui.place(Rect::from_x_y_ranges(left..=left + FIELD_WIDTH, lane.y_range()), field);
         let field = field.accessible_name("Chord name");
         if std::mem::take(is_new) {
-            // All of the old name is selected, so that typing replaces it.
-            let mut state = TextEdit::load_state(frame.ui.ctx(), field.id).unwrap_or_default();
-            let [start, end] = [0, text.chars().count()].map(egui::text::CCursor::new);
-            state.cursor.set_char_range(Some(egui::text::CCursorRange::two(start, end)));
-            state.store(frame.ui.ctx(), field.id);
-            return field.request_focus();
+            return entry::take_keys(&field, text);
         }
         if !field.lost_focus() {
             return;

@@ -13,6 +13,7 @@ use crate::editor::Frame;
 use crate::editor::paint::{Paint, light, shade};
 use crate::editor::theme::{GLASS, GREEN, GRID, INK, INK_SOFT, PART_COLOURS, RED, Type, YELLOW};
 use crate::editor::widgets::{dragged_by, sense};
+use crate::editor::wording::clock;
 use crate::music::Vowel;
 use crate::song::{FRAME, LEAD, Ms, Placed, Song, Sung};
 
@@ -224,7 +225,11 @@ pub fn ruler(frame: &Frame, lane: Rect, sheet: &Sheet, view: &mut Viewport) {
         );
     }
     let response = sense(frame.ui, lane, "Ruler", Sense::drag());
-    response.widget_info(|| WidgetInfo::labeled(Role::Slider, true, "Ruler"));
+    let [from, to] = [lane.left(), lane.right()].map(|x| clock(view.time_at(x) as f32 / 1e3));
+    response.widget_info(|| WidgetInfo {
+        current_text_value: Some(format!("{from} to {to}")),
+        ..WidgetInfo::labeled(Role::Slider, true, "Ruler")
+    });
     if let Some((by, at)) = dragged_by(frame.ui, &response).zip(response.interact_pointer_pos()) {
         view.scroll(by.x, 0.0);
         view.zoom((0.012 * by.y).exp(), at.x);

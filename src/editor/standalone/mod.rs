@@ -13,12 +13,12 @@ pub mod setup;
 mod sound;
 mod stage;
 
-use egui::{Pos2, Rect, Sense, Ui, vec2};
+use egui::{Pos2, Rect, Ui, vec2};
 
 use super::paint::{Paint, inset, light};
 use super::theme::{CORNER, GREEN, INK, INK_SOFT, PLATE, RED, YELLOW};
 use super::widgets::button::{Button, Icon};
-use super::widgets::{self, Learnable, sense};
+use super::widgets::{self, Learnable};
 use super::wording::clock;
 use super::{Editor, FRAME};
 use setup::{Request, Status, Target};
@@ -142,8 +142,7 @@ impl Strip {
         let painter = frame.ui.painter();
         painter.rect_filled(rect, CORNER, PLATE);
         painter.outline(rect, CORNER, light(0.1));
-        // Absorbs clicks, so that they do not reach the controls underneath.
-        sense(frame.ui, rect, "Page", Sense::click_and_drag());
+        widgets::backdrop(frame.ui, rect, "Page");
         painter.hline(rect.x_range(), rect.top() + HEADING_HEIGHT - 0.5, (1.0, light(0.1)));
         let [heading, body] = page_parts(rect);
         match self.page {

@@ -1,6 +1,6 @@
 //! The stage view: the song, the step, the key, the harmony's switch and the looper, for reading from afar.
 
-use egui::{Align2, Color32, Rect, Response, Sense, vec2};
+use egui::{Align2, Color32, Rect, Response, vec2};
 
 use super::Frame;
 use super::gig::{LoopAction, LoopState};
@@ -8,7 +8,7 @@ use super::looper;
 use super::setup::Target;
 use crate::editor::paint::{Paint, inset};
 use crate::editor::theme::{CORNER, ENAMEL, GLASS, INK, INK_SOFT, RED, Type, YELLOW};
-use crate::editor::widgets::sense;
+use crate::editor::widgets::backdrop;
 
 const MARGIN: f32 = 12.0;
 
@@ -16,7 +16,7 @@ pub fn show(frame: &mut Frame, rect: Rect) {
     let (status, sound, painter) = (frame.status, frame.sound, frame.ui.painter());
     painter.rect_filled(rect, 0.0, Color32::BLACK);
     // Absorbs clicks, so that they do not reach the controls underneath.
-    sense(frame.ui, rect, "Stage view", Sense::click_and_drag());
+    backdrop(frame.ui, rect, "Stage view");
     let width = rect.width() - 2.0 * MARGIN;
     let row = |y, height| inset(rect, MARGIN, y, width, height);
 

@@ -134,7 +134,7 @@ fn with_no_midi_one_click_gives_a_harmony() {
     let (mut rig, voice) = (Rig::new(&[("humanize", "0")]), vowel(key_hz(60_u8), 0.75, RATE));
     rig.play(&voice, &[]);
     assert!(rig.says("No MIDI yet"));
-    rig.click("Use scale mode");
+    rig.click("Automatic harmony");
     let output = rig.play(&voice, &[]);
     assert!(amplitude_at(&output[24_000..], key_hz(64_u8), RATE) > 0.002, "a third above C is E");
     assert!(!rig.says("No MIDI yet"));

@@ -8,7 +8,7 @@ use crate::test_signals::{RATE, peak, sine};
 
 fn on_eq_page(changes: &[(&str, &str)]) -> Rig {
     let mut rig = Rig::new(changes);
-    rig.turn_to("EQ");
+    rig.turn_to("Tone");
     rig
 }
 

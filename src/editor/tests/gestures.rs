@@ -25,7 +25,7 @@ fn shift_makes_a_drag_ten_times_finer() {
 #[test]
 fn a_slow_drag_moves_a_stepped_knob() {
     let mut rig = Rig::new(&[("crush_bits", "1")]);
-    rig.turn_to("Effects");
+    rig.turn_to("Tone");
     let start = rig.pull("Crush Bits", vec2(0.0, 0.0));
     (1..=25).for_each(|step| rig.send(Event::PointerMoved(start - vec2(0.0, 4.0 * step as f32))));
     assert_eq!(rig.value("crush_bits"), 8.0);

@@ -1,7 +1,9 @@
 //! The common jobs, from a new instance.
 
 use super::rig::Rig;
+use crate::editor::layout::{Job, main_plates};
 use crate::test_signals::{RATE, amplitude_at, cents, key_hz, pitch_hz, vowel};
+use crate::{Settings, params};
 
 /// The last half second of what a second of this key gives.
 fn sing(rig: &mut Rig, key: f32) -> Vec<f32> {
@@ -98,4 +100,27 @@ fn the_lead_keeps_its_level_when_the_harmony_is_switched_turned_up_or_left_for_t
     assert!(harmony(&mut rig) < 0.01 * at_first);
     rig.click("Job: Tune the lead");
     assert!(harmony(&mut rig) < 0.01 * at_first);
+}
+
+#[test]
+fn no_change_of_job_leaves_anything_on_the_lead_that_the_main_page_does_not_show() {
+    let lead =
+        [("tune", "scale"), ("lead_transpose", "3"), ("lead_formant", "2"), ("double", "50")];
+    let shows = |settings: &Settings, id: &str| {
+        main_plates(settings).iter().flat_map(|(plate, _)| plate.controls).any(|it| it.0 == id)
+    };
+    for [first, second] in Job::ALL.into_iter().flat_map(|first| Job::ALL.map(|it| [first, it])) {
+        let mut settings = params::default_patch();
+        first.take_up(&mut settings);
+        let set = Vec::from_iter(lead.into_iter().filter(|(id, _)| shows(&settings, id)));
+        set.iter().for_each(|(id, text)| settings.set(id, text).unwrap());
+        second.take_up(&mut settings);
+        for (id, _) in set {
+            let is_on = params::named(id).get(&settings) != 0.0;
+            assert_eq!(is_on, shows(&settings, id), "{id}, from {first:?} to {second:?}");
+        }
+    }
+    let mut rig = new_instance();
+    rig.click_each(&["Job: Tune the lead", "Job: Vocoder", "Job: Automatic harmony"]);
+    assert_eq!(rig.text("tune"), "off");
 }

@@ -39,3 +39,29 @@ fn a_custom_scale_starts_from_the_key_and_is_switched_on_the_keyboard_without_a_
     assert!(rig.processor.notes().has_sounded());
     assert_eq!(notes(&rig), ["on", "on", "off"]);
 }
+
+#[test]
+fn a_key_chosen_on_the_readout_takes_hold_whatever_overruled_the_last() {
+    for overruling in ["auto_key", "scale_custom"] {
+        let mut rig = Rig::new(&[(overruling, "on")]);
+        rig.click_each(&["Key in force", "Bb minor"]);
+        assert_eq!(rig.reading("Key in force"), "Bb minor");
+        assert_eq!(["key", "scale", overruling].map(|id| rig.text(id)), ["A#", "minor", "off"]);
+    }
+    let mut rig = Rig::new(&[("scale", "dorian")]);
+    rig.click_each(&["Key in force", "E dorian"]);
+    assert_eq!(["key", "scale"].map(|id| rig.text(id)), ["E", "dorian"]);
+}
+
+#[test]
+fn the_key_menus_say_what_overrules_them_until_one_is_used() {
+    let mut rig = Rig::new(&[("notes", "scale"), ("auto_key", "on")]);
+    let menus = |rig: &Rig| ["Key", "Scale"].map(|name| rig.reading(name));
+    assert_eq!(menus(&rig), ["Auto", "Auto"]);
+    rig.click_each(&["Key", "C"]);
+    assert_eq!((menus(&rig), rig.text("auto_key")), (["C".into(), "Major".into()], "off".into()));
+    rig.click("Use a custom scale");
+    assert_eq!(menus(&rig), ["C", "Custom"]);
+    rig.click_each(&["Scale", "Minor"]);
+    assert_eq!(rig.reading("Key in force"), "C minor");
+}

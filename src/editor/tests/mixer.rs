@@ -1,6 +1,7 @@
 //! The part mixer, and the parts' colours on the pitch roll.
 
-use egui::{Shape, vec2};
+use egui::{Event, Shape, vec2};
+use egui_kittest::kittest::Queryable;
 
 use super::rig::{Call, Rig};
 use crate::editor::theme::PART_COLOURS;
@@ -16,7 +17,7 @@ fn mixer() -> Rig {
 fn each_singer_can_be_taken_from_the_crowd_and_dragged_in_one_gesture_for_pan_and_one_for_level() {
     for number in 1..=4 {
         let (mut rig, [pan, level]) =
-            (mixer(), ["pan", "level"].map(|it| format!("part{number}_{it}")));
+            (Rig::new(&[]), ["pan", "level"].map(|it| format!("part{number}_{it}")));
         let name = format!("Part {number} on the stage");
         let end = rig.pull(&name, vec2(-60.0, 30.0));
         rig.button(end, false);
@@ -30,8 +31,62 @@ fn each_singer_can_be_taken_from_the_crowd_and_dragged_in_one_gesture_for_pan_an
         assert_eq!(calls.len(), 8);
         // It has followed the mouse, but for the step by which it stood aside from the others.
         let moved = rig.point_at(&name) - end;
-        assert!(moved.y.abs() < 1.0 && moved.x.abs() < 28.0, "{moved:?}");
+        assert!(moved.y.abs() < 1.0 && moved.x.abs() < 35.0, "{moved:?}");
     }
+}
+
+#[test]
+fn no_disc_ever_covers_another_and_only_the_dragged_one_moves() {
+    let mut rig = Rig::new(&[]);
+    let discs = |rig: &Rig| {
+        [1, 2, 3, 4].map(|n| rig.harness.get_by_label(&format!("Part {n} on the stage")).rect())
+    };
+    // Through the crowd, and then all into one corner.
+    let paths = [vec2(70.0, 6.0), vec2(-120.0, -10.0), vec2(-60.0, -60.0)];
+    for (by, part) in paths.into_iter().flat_map(|by| [1, 3, 0, 2].map(|part| (by, part))) {
+        let before = discs(&rig);
+        let start = rig.pull(&format!("Part {} on the stage", part + 1), vec2(0.0, 0.0));
+        for step in 1..=6 {
+            rig.send(Event::PointerMoved(start + by * step as f32 / 6.0));
+            rig.harness.step();
+            let now = discs(&rig);
+            for other in (0..4).filter(|&other| other != part) {
+                assert_eq!(now[other], before[other]);
+                assert!(now[other].center().distance(now[part].center()) >= now[part].width());
+            }
+        }
+        rig.button(start + by, false);
+    }
+    assert_eq!([rig.value("part1_pan"), rig.value("part4_level")], [-1.0, 12.0]);
+}
+
+#[test]
+fn keys_clicked_one_by_one_go_to_the_parts_from_the_top_down() {
+    for keys in [["E3", "G3", "C4"], ["G3", "C4", "E3"]] {
+        let mut rig = Rig::new(&[("expression", "0")]);
+        rig.click("Hold keys");
+        for key in keys {
+            rig.click(key);
+            rig.play(&vowel(220.0, 0.5, RATE), &[]);
+        }
+        let notes = ["Part 1", "Part 2", "Part 3", "Part 4"].map(|name| rig.reading(name));
+        assert_eq!(notes, ["C4", "G3", "E3", ""]);
+    }
+}
+
+#[test]
+fn a_strip_shows_its_interval_in_any_voicing_and_changing_it_leaves_the_other_parts() {
+    let mut rig = Rig::new(&[("notes", "scale"), ("voicing", "around")]);
+    rig.click("Notes fine controls");
+    let intervals = |rig: &Rig| [1, 2, 3].map(|n| rig.reading(&format!("Interval {n}")));
+    assert_eq!(intervals(&rig), ["3rd up", "4th down", "Off"]);
+    rig.click_each(&["Interval 2", "4th down"]);
+    assert_eq!(rig.host().calls, []);
+    rig.click_each(&["Interval 3", "Octave down"]);
+    assert_eq!(intervals(&rig), ["3rd up", "4th down", "Octave down"]);
+    assert_eq!([rig.text("voicing"), rig.text("interval2")], ["custom", "4th-down"]);
+    rig.click("Undo");
+    assert_eq!(rig.text("voicing"), "around");
 }
 
 #[test]

@@ -15,4 +15,5 @@ mod sleep;
 mod song;
 mod take;
 mod tuning;
+pub mod typing;
 mod window;

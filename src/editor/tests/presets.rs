@@ -2,8 +2,11 @@
 
 use std::fs;
 
+use egui_kittest::kittest::Queryable;
+
 use super::rig::Rig;
 use crate::Settings;
+use crate::editor::wording::title;
 use crate::presets::Preset;
 
 /// What browsing to a preset gives in a new instance, whose tails are on.
@@ -43,9 +46,9 @@ fn the_lock_keeps_the_key_the_tuning_and_the_input_stage_through_every_preset() 
     ];
     let mut rig = Rig::new(&own);
     let before = rig.host().settings;
-    rig.click("Lock");
+    rig.click_each(&["Lock", "Preset"]);
     for preset in &crate::presets::factory()[1..] {
-        rig.click("Next preset");
+        rig.click(&title(&preset.name));
         assert_eq!(own.map(|(id, _)| rig.text(id)), own.map(|(_, text)| text), "{}", preset.name);
         let now = rig.host().settings;
         assert_eq!(now.input, before.input);
@@ -55,20 +58,70 @@ fn the_lock_keeps_the_key_the_tuning_and_the_input_stage_through_every_preset() 
     }
     rig.click("Lock");
     assert!(rig.reading("Preset").contains("changed"));
-    rig.click("Next preset");
+    rig.click("Default");
     assert_eq!(rig.host().settings, crate::params::default_patch());
 }
 
 #[test]
-fn next_visits_every_preset_and_previous_goes_back() {
+fn every_preset_loads_whole_from_the_browser() {
     let mut rig = Rig::new(&[]);
-    let presets = crate::presets::factory();
-    for preset in presets.iter().cycle().skip(1).take(presets.len()) {
-        rig.click("Next preset");
-        assert_eq!(rig.host().settings, browsed(preset), "{}", preset.name);
+    rig.click("Preset");
+    for preset in crate::presets::factory() {
+        rig.click(&title(&preset.name));
+        assert_eq!(rig.host().settings, browsed(&preset), "{}", preset.name);
     }
-    rig.click("Previous preset");
-    assert_eq!(rig.host().settings, presets.last().unwrap().settings);
+}
+
+/// The presets that an arrow goes through before it comes round.
+fn round(rig: &mut Rig, arrow: &str) -> Vec<String> {
+    let mut names = Vec::new();
+    loop {
+        rig.click(arrow);
+        let name = rig.reading("Preset");
+        if names.contains(&name) {
+            return names;
+        }
+        names.push(name);
+    }
+}
+
+#[test]
+fn the_arrows_go_round_the_presets_that_need_nothing_more_than_the_present_job() {
+    let mut rig = Rig::new(&[]);
+    let played = round(&mut rig, "Next preset");
+    assert!(
+        played.len() > 10 && played.ends_with(&["Lo-fi".into(), "Default".into()]),
+        "{played:?}"
+    );
+    assert!(!played.contains(&"Guitar led".into()), "that one needs a side-chain");
+
+    rig.click("Job: Automatic harmony");
+    let mut automatic = round(&mut rig, "Next preset");
+    let mut backwards = round(&mut rig, "Previous preset");
+    backwards.reverse();
+    assert_eq!(backwards, automatic);
+    automatic.sort();
+    let names = ["At the piano", "Barbershop", "Octave double", "Thirds", "Trio", "With guitar"];
+    assert_eq!(automatic, names);
+}
+
+#[test]
+fn an_arrow_goes_on_from_a_preset_that_is_the_only_one_of_its_kind() {
+    let mut rig = Rig::new(&[]);
+    rig.click_each(&["Preset", "Guitar led", "Next preset"]);
+    assert_ne!(rig.reading("Preset"), "Guitar led");
+}
+
+#[test]
+fn no_notice_covers_a_preset() {
+    let mut rig = Rig::new(&[]);
+    rig.click_each(&["Save", "Save as new", "Preset"]);
+    let notice = rig.harness.get_by_label_contains("Saved as").rect();
+    let names = crate::presets::factory().into_iter().map(|preset| title(&preset.name));
+    for name in names.chain(["My default 1".to_owned()]) {
+        let row = rig.harness.get_all_by_label(&name).next().unwrap().rect();
+        assert!(!row.intersects(notice), "{name}");
+    }
 }
 
 #[test]

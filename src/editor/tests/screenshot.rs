@@ -187,6 +187,11 @@ fn gallery() {
         ("eq", "on"),
         ("eq_mid_gain", "9"),
         ("eq_high_gain", "-6"),
+        ("compressor", "on"),
+        ("gate", "on"),
+        ("singers", "3"),
+        ("delay", "on"),
+        ("reverb", "on"),
     ];
     let mut rig = performance(&changes, &voice, scale);
     let shoot = |rig: &mut Rig, name: &str| {
@@ -194,27 +199,27 @@ fn gallery() {
         photograph(rig, &path(&name.to_lowercase().replace(' ', "-")));
     };
     shoot(&mut rig, "main");
-    for page in Page::ALL {
-        rig.turn_to(page.name());
-        shoot(&mut rig, &format!("page {}", page.name()));
+    for &engine in EngineKind::ALL {
+        rig.automate("engine", engine.name());
+        let is_new = |page: &Page| engine == EngineKind::Harmonizer || *page == Page::Engine;
+        for page in Page::all_for(engine).into_iter().filter(is_new) {
+            rig.turn_to(page.name(engine));
+            shoot(&mut rig, &format!("page {}", page.name(engine)));
+            rig.click("Main page");
+        }
     }
-    rig.turn_to("Engine");
-    for engine in &EngineKind::NAMES[1..] {
-        rig.automate("engine", engine);
-        shoot(&mut rig, &format!("page engine {engine}"));
-    }
-    rig.click_each(&["Main page", "Job: Vocoder", "Record"]);
+    rig.click_each(&["Job: Vocoder", "Record"]);
     rig.rest(0.1);
     rig.click("Stop");
     rig.rest(0.1);
-    for button in ["Preset", "Save", "Save as new", "Export", "Wave"] {
+    for button in ["Save", "Save as new", "Preset", "Close", "Export", "Key in force"] {
         rig.click(button);
         shoot(&mut rig, button);
     }
 }
 
 #[test]
-#[ignore = "writes pictures of the key, the custom scale and the tuning page into target/gallery"]
+#[ignore = "writes pictures of the key, the custom scale and the tunings into target/gallery"]
 fn key_and_tuning() {
     let folder = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("target/gallery");
     let mut rig = performance(&[("notes", "scale"), ("auto_key", "on")], &singing(), 1.0);
@@ -226,7 +231,7 @@ fn key_and_tuning() {
         std::fs::write(tunings.join(format!("{steps}-equal.scl")), text).unwrap();
     }
     for (name, clicks) in [
-        ("found-key", &["Notes fine controls", "Key page"][..]),
+        ("found-key", &["Notes fine controls"][..]),
         ("tuning", &["Use a custom scale", "A#4", "Choose a tuning", "19-equal.scl"]),
     ] {
         clicks.iter().for_each(|button| rig.click(button));

@@ -7,29 +7,30 @@ use egui_kittest::kittest::Queryable;
 
 use super::rig::Rig;
 use crate::choice::Choice;
-use crate::editor::layout::{Page, ROWS, plates};
+use crate::editor::layout::{Job, Page, Plate, main_plates};
+use crate::editor::wording::title;
 use crate::engines::EngineKind;
 use crate::notes::Source;
 use crate::test_signals::{RATE, peak, vowel};
 use crate::{Event, Processor, params, test_allocations};
 
 /// Calls `look` on the main page of each job with each note source, and on every More page.
-fn visit_every_page(mut look: impl FnMut(&mut Rig)) {
+pub fn visit_every_page(mut look: impl FnMut(&mut Rig)) {
     let mut rig = Rig::new(&[]);
     for source in Source::NAMES {
         rig.automate("notes", source);
         look(&mut rig);
     }
-    for engine in EngineKind::NAMES {
-        rig.automate("engine", engine);
+    for &engine in EngineKind::ALL {
+        rig.automate("engine", engine.name());
         look(&mut rig);
-        rig.turn_to("Engine");
-        look(&mut rig);
-        rig.click("Main page");
-    }
-    for page in Page::ALL {
-        rig.turn_to(page.name());
-        look(&mut rig);
+        // Only the engine's own page differs from the harmonizer's.
+        let is_new = |page: &Page| engine == EngineKind::Harmonizer || *page == Page::Engine;
+        for page in Page::all_for(engine).into_iter().filter(is_new) {
+            rig.turn_to(page.name(engine));
+            look(&mut rig);
+            rig.click("Main page");
+        }
     }
 }
 
@@ -46,9 +47,17 @@ fn cut_texts(rig: &Rig) -> Vec<String> {
 fn every_parameter_can_be_reached() {
     let mut missing: Vec<_> = params::all().map(|param| param.name).collect();
     visit_every_page(|rig| {
-        missing.retain(|name| rig.harness.query_all_by_label(name).next().is_none())
+        // The buttons of a bank are named after their parameter and their choice.
+        let is_shown = |name| rig.harness.query_all_by_label(name).next().is_some();
+        missing.retain(|name| !is_shown(name) && !rig.says(&format!("{name}: ")));
     });
-    assert_eq!(missing, [""; 0]);
+    assert_eq!(missing, ["Engine"]);
+    let engines = Job::ALL.map(|job| {
+        let mut settings = params::default_patch();
+        job.take_up(&mut settings);
+        settings.engines.chosen
+    });
+    assert!(EngineKind::ALL.iter().all(|engine| engines.contains(engine)), "the jobs choose it");
 }
 
 #[test]
@@ -71,11 +80,28 @@ fn no_label_and_no_value_is_cut_short() {
     });
     let mut rig = Rig::new(&[]);
     rig.click("Preset");
-    for _ in crate::presets::factory() {
-        rig.click("Next preset");
+    for preset in crate::presets::factory() {
+        rig.click(&title(&preset.name));
         cut.extend(cut_texts(&rig));
     }
     assert!(cut.is_empty(), "{cut:?}");
+}
+
+/// The share of a plate that its controls and pictures take. None may lie on another.
+fn filled_share(plate: &Plate) -> f32 {
+    let mut taken = BTreeSet::new();
+    let controls = plate.controls.iter().map(|&(id, _, cells)| (params::named(id).name, cells));
+    let extras = plate.extras.iter().map(|&(_, cells)| (plate.title, cells));
+    for (name, [left, top, width, height]) in controls.chain(extras) {
+        assert!(left + width <= plate.columns && top + height <= plate.rows, "{name}");
+        let mut cells = (left..left + width).flat_map(|x| (top..top + height).map(move |y| (x, y)));
+        assert!(cells.all(|cell| taken.insert(cell)), "{name}");
+    }
+    taken.len() as f32 / (f32::from(plate.columns) * f32::from(plate.rows))
+}
+
+fn row_width(plates: &[Plate]) -> f32 {
+    plates.iter().map(|plate| plate.width + 8.0).sum::<f32>() - 8.0
 }
 
 #[test]
@@ -83,20 +109,32 @@ fn the_main_page_names_real_parameters_that_do_not_overlap_on_plates_that_fill_t
     let mut settings = params::default_patch();
     for (&engine, &source) in EngineKind::ALL.iter().zip(Source::ALL.iter().cycle()) {
         (settings.engines.chosen, settings.notes.source) = (engine, source);
-        let plates = plates(&settings);
-        assert_eq!(plates.iter().map(|plate| plate.width + 8.0).sum::<f32>(), 1136.0 + 8.0);
-        for plate in plates {
-            let mut taken = BTreeSet::new();
-            let controls = plate.controls.iter().map(|&(id, _, cells)| (id, cells));
-            for (id, [left, top, width, height]) in controls {
-                params::find(id).unwrap();
-                assert!(left + width <= plate.columns && top + height <= ROWS);
-                let mut cells =
-                    (left..left + width).flat_map(|x| (top..top + height).map(move |y| (x, y)));
-                assert!(cells.all(|cell| taken.insert(cell)), "{id}");
-            }
+        let (plates, pages): (Vec<_>, Vec<_>) = main_plates(&settings).into_iter().unzip();
+        assert_eq!(row_width(&plates), 1136.0);
+        assert!(plates.iter().all(|plate| filled_share(plate) > 0.5));
+        assert!(pages.iter().all(|page| Page::all_for(engine).contains(page)), "{engine:?}");
+    }
+}
+
+#[test]
+fn every_more_page_is_full_with_no_control_on_another() {
+    for &engine in EngineKind::ALL {
+        for page in Page::all_for(engine) {
+            let plates = page.plates(engine);
+            assert!(row_width(plates) == 1136.0 || page == Page::Parts, "{page:?} of {engine:?}");
+            plates.iter().for_each(|plate| assert_eq!(filled_share(plate), 1.0, "{}", plate.title));
         }
     }
+}
+
+#[test]
+fn a_page_gives_way_to_the_main_page_when_its_engine_does() {
+    let mut rig = Rig::new(&[]);
+    rig.turn_to("Harmony");
+    rig.automate("engine", "vocoder");
+    assert!(rig.is_lit("Vocoder page"));
+    rig.automate("engine", "thru");
+    assert!(rig.is_lit("Job: Tune the lead"));
 }
 
 #[test]
@@ -111,9 +149,9 @@ fn no_more_page_covers_or_shrinks_the_pitch_roll() {
         })
     };
     let on_main_page = invitation(&rig).unwrap();
-    for page in Page::ALL {
-        rig.turn_to(page.name());
-        if page == Page::Eq {
+    for page in Page::all_for(EngineKind::Harmonizer) {
+        rig.turn_to(page.name(EngineKind::Harmonizer));
+        if page == Page::Tone {
             assert!(rig.is_lit("Spectrum"));
         } else {
             assert_eq!(invitation(&rig), Some(on_main_page), "{page:?}");
@@ -197,20 +235,15 @@ fn a_hundred_opens_and_closes_change_no_sample_and_leave_nothing_behind() {
     assert_eq!(rig.host().calls, []);
 }
 
-/// A name that no parameter or group has is a panic, so this reaches every name that the pages use.
+/// A name that no parameter or group has is a panic, so this reaches every name that dims a control.
 #[test]
-fn every_page_names_only_parameters_that_exist_with_every_engine() {
-    let engine = crate::params::named("engine");
-    for index in 0..=engine.range().1 as u8 {
+fn every_engine_dims_some_controls_by_names_that_exist() {
+    for &engine in EngineKind::ALL {
         let mut settings = crate::Settings::default();
-        engine.set(&mut settings, index.into());
-        for cluster in Page::ALL.into_iter().flat_map(|page| page.clusters(&settings)) {
-            assert!(!cluster.params.is_empty(), "{}", cluster.title);
-            assert!(cluster.params.iter().all(|param| !cluster.label(param).is_empty()));
-        }
-        assert!(
-            crate::params::all().any(|param| !crate::editor::layout::is_in_use(param, &settings))
-        );
+        settings.engines.chosen = engine;
+        let in_use =
+            params::all().filter(|param| crate::editor::layout::is_in_use(param, &settings));
+        assert!(in_use.count() < params::all().count());
     }
     assert!(std::panic::catch_unwind(|| crate::params::named("engin").id).is_err());
 }

@@ -94,7 +94,6 @@ fn handle(frame: &mut Frame, painter: &Painter, plot: Rect, band: &Band) {
     // It moves while it is held, so its place is no part of its ID.
     let response =
         frame.ui.interact(area, frame.ui.make_persistent_id(&name), Sense::click_and_drag());
-    response.widget_info(|| WidgetInfo::labeled(Role::Slider, true, &name));
     if response.double_clicked() {
         params.iter().for_each(|param| frame.controls.reset(param));
     } else if let Some(motion) = dragged_by(frame.ui, &response) {
@@ -110,14 +109,18 @@ fn handle(frame: &mut Frame, painter: &Painter, plot: Rect, band: &Band) {
     let ink = if is_active { BLUE } else { INK };
     painter.circle(centre, HANDLE_RADIUS, GLASS, Stroke::new(1.5, ink));
     painter.circle_filled(centre, 2.5, ink);
+    let values = params.iter().map(|param| {
+        let text = value_text(param, frame.controls.value(param));
+        if Some(param.id) == band.q { format!("Q {text}") } else { text }
+    });
+    let values = Vec::from_iter(values).join("   ");
     if is_active {
-        let values = params.iter().map(|param| {
-            let text = value_text(param, frame.controls.value(param));
-            if Some(param.id) == band.q { format!("Q {text}") } else { text }
-        });
-        let words: Vec<_> = std::iter::once(band.name.to_owned()).chain(values).collect();
-        caption(painter, plot, centre, &words.join("   "));
+        caption(painter, plot, centre, &format!("{}   {values}", band.name));
     }
+    response.widget_info(|| WidgetInfo {
+        current_text_value: Some(values.clone()),
+        ..WidgetInfo::labeled(Role::Slider, true, &name)
+    });
     response.on_hover_and_drag_cursor(CursorIcon::Move);
 }
 

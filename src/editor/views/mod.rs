@@ -6,6 +6,7 @@ pub mod fretboard;
 pub mod keyboard;
 pub mod readout;
 pub mod roll;
+pub mod sketches;
 pub mod spectrum;
 pub mod waveform;
 
@@ -36,6 +37,6 @@ fn legend(painter: &Painter, corner: Pos2, entries: &[(&str, Color32)]) {
 }
 
 /// Whether a key is a black one.
-fn is_black(key: u8) -> bool {
+pub fn is_black(key: u8) -> bool {
     matches!(key % 12, 1 | 3 | 6 | 8 | 10)
 }

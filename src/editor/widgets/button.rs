@@ -167,7 +167,7 @@ impl<'a> Button<'a> {
     pub fn show_as_tab(self, ui: &Ui, rect: Rect) -> Response {
         let (response, painter) = (self.sense(ui, rect), ui.painter());
         let ink = if self.is_lit() || response.hovered() { INK } else { INK_SOFT };
-        let written = painter.write_in(rect, Align2::CENTER_CENTER, self.text, Type::Body, ink);
+        let written = painter.write_in(rect, Align2::CENTER_CENTER, self.text, self.size, ink);
         if self.is_lit() {
             painter.hline(
                 written.expand(4.0).x_range(),
@@ -189,7 +189,8 @@ impl<'a> Button<'a> {
             );
         }
         let words = rect.shrink2(vec2(8.0, 0.0));
-        painter.write_in(words, Align2::LEFT_CENTER, self.text, Type::Body, INK);
+        let ink = INK.gamma_multiply(if response.hovered() { 1.0 } else { self.opacity });
+        painter.write_in(words, Align2::LEFT_CENTER, self.text, Type::Body, ink);
         response
     }
 

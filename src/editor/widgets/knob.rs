@@ -3,10 +3,11 @@
 use std::f32::consts::PI;
 
 use egui::{
-    Align2, CursorIcon, Painter, Pos2, Rect, Response, Sense, Stroke, Ui, Vec2, WidgetInfo, vec2,
+    Align2, CursorIcon, Painter, PointerButton, Pos2, Rect, Response, Sense, Stroke, Ui, Vec2,
+    WidgetInfo, vec2,
 };
 
-use super::{FINE, LABEL_HEIGHT, dragged_by, explain, sense, wheel_notches};
+use super::{FINE, LABEL_HEIGHT, dragged_by, entry, explain, sense, steps};
 use crate::editor::controls::Controls;
 use crate::editor::paint::{Paint, inset, light, shade};
 use crate::editor::theme::{BLUE, INK, INK_SOFT, RAISED, Type, WELL};
@@ -22,7 +23,7 @@ const DIVISIONS: usize = 10;
 
 /// A knob between its label and its value or, in a wide cell, beside them.
 pub fn show(
-    ui: &Ui,
+    ui: &mut Ui,
     painter: &Painter,
     controls: &mut Controls,
     rect: Rect,
@@ -37,7 +38,6 @@ pub fn show(
         current_text_value: Some(text.clone()),
         ..WidgetInfo::slider(true, f64::from(value), param.name)
     });
-    explain(response.on_hover_and_drag_cursor(CursorIcon::ResizeVertical), param);
 
     let (width, height) = (rect.width(), rect.height());
     let (dial, align, [label_place, value_place]) = if width > 2.0 * height {
@@ -54,9 +54,21 @@ pub fn show(
         (dial, Align2::CENTER_CENTER, [0.0, height - LABEL_HEIGHT - 4.0].map(line))
     };
     painter.write_in(label_place, align, label, Type::Label, INK_SOFT);
-    painter.write_in(value_place, align, &text, Type::Body, if active { BLUE } else { INK });
+    let ink = if active { BLUE } else { INK };
+    let number =
+        painter.write_in(value_place, align, &text, Type::Body, ink).expand2(vec2(6.0, 1.0));
     let travels = [rest_travel(param), param.to_travel(value)];
     paint_dial(painter, dial.center(), dial.size().min_elem() / 2.0, travels, active);
+
+    let is_on_number = response.hover_pos().is_some_and(|at| number.contains(at));
+    // Enter on the focused knob counts as a click, but is not the mouse's.
+    if response.clicked() && (is_on_number || !response.clicked_by(PointerButton::Primary)) {
+        entry::begin(ui, response.id, text);
+    }
+    entry::show(ui, controls, response.id, value_place.expand2(vec2(0.0, 2.0)), param);
+    let can_type = is_on_number && !response.dragged();
+    let cursor = if can_type { CursorIcon::Text } else { CursorIcon::ResizeVertical };
+    explain(response.on_hover_and_drag_cursor(cursor), param);
 }
 
 fn answer(ui: &Ui, response: &Response, controls: &mut Controls, param: &'static Param) {
@@ -66,7 +78,7 @@ fn answer(ui: &Ui, response: &Response, controls: &mut Controls, param: &'static
     } else if let Some(motion) = dragged_by(ui, response) {
         controls.drag(param, (motion.x - motion.y) / DRAG_POINTS);
     }
-    let (notches, value) = (wheel_notches(ui, response), controls.value(param));
+    let (notches, value) = (steps(ui, response), controls.value(param));
     if notches != 0.0 {
         let turned = match param.kind {
             Kind::Whole { .. } => value + notches,

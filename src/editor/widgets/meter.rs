@@ -15,9 +15,6 @@ const HOT_DB: f32 = -9.0;
 const SEGMENTS: usize = 30;
 const BAR_WIDTH: f32 = 12.0;
 
-/// The width of a pair.
-pub const WIDTH: f32 = 60.0;
-
 /// The main input and the side-chain.
 pub fn inputs(ui: &Ui, rect: Rect, monitor: &mut Monitor) {
     let [input, sidechain, ..] = &mut monitor.levels;

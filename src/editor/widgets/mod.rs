@@ -2,18 +2,23 @@
 
 pub mod button;
 pub mod case;
+pub mod entry;
 mod knob;
 pub mod meter;
 pub mod selector;
 pub mod stencil;
 pub mod switch;
 
-use egui::{Align2, Event, MouseWheelUnit, Painter, Rect, Response, RichText, Sense, Ui, Vec2};
+use egui::accesskit::Action;
+use egui::{
+    Align2, Event, EventFilter, Id, InputState, Key, LayerId, MouseWheelUnit, Order, Painter, Rect,
+    Response, RichText, Sense, Ui, Vec2,
+};
 
 use super::controls::Controls;
 use super::layout::{Job, is_in_use};
 use super::paint::{Paint, inset};
-use super::theme::{INK_SOFT, Type, YELLOW};
+use super::theme::{BLUE, INK_SOFT, SMALL_CORNER, Type, YELLOW};
 use crate::params::{Kind, Param};
 
 /// The height of the label above a control.
@@ -26,7 +31,13 @@ const FINE: f32 = 0.1;
 const POINTS_PER_NOTCH: f32 = 24.0;
 
 /// The widget that suits a parameter, filling `rect`.
-pub fn control(ui: &Ui, controls: &mut Controls, rect: Rect, param: &'static Param, label: &str) {
+pub fn control(
+    ui: &mut Ui,
+    controls: &mut Controls,
+    rect: Rect,
+    param: &'static Param,
+    label: &str,
+) {
     let mut painter = ui.painter().clone();
     if !is_in_use(param, &controls.settings) {
         painter.multiply_opacity(0.6);
@@ -57,7 +68,21 @@ fn field_under(painter: &Painter, rect: Rect, label: &str) -> Rect {
 
 /// Senses the mouse in `rect`. A widget is known by its name and place, since a name may show twice.
 pub fn sense(ui: &Ui, rect: Rect, name: &str, sense: Sense) -> Response {
-    ui.interact(rect, ui.make_persistent_id((name, rect.left() as i32, rect.top() as i32)), sense)
+    let id = ui.make_persistent_id((name, rect.left() as i32, rect.top() as i32));
+    let response = ui.interact(rect, id, sense);
+    if response.has_focus() {
+        // A ring shows where Tab has got to. It lies over whatever the widget goes on to paint.
+        let above = LayerId::new(Order::Tooltip, Id::unique("focus ring"));
+        ui.ctx().layer_painter(above).outline(rect, SMALL_CORNER, BLUE);
+    }
+    response
+}
+
+/// The ground of a page that lies on top of other controls. It keeps clicks from reaching them.
+#[cfg(feature = "standalone")]
+pub fn backdrop(ui: &Ui, rect: Rect, name: &str) {
+    sense(ui, rect, name, Sense::CLICK | Sense::DRAG)
+        .widget_info(|| egui::WidgetInfo::labeled(egui::accesskit::Role::Group, true, name));
 }
 
 /// A control that the standalone can give to a pedal.
@@ -80,15 +105,13 @@ const RIGHT_CLICKED: &str = "right-clicked";
 /// The control that has been right-clicked since this was last asked.
 #[cfg(feature = "standalone")]
 pub fn take_right_clicked(ui: &Ui) -> Option<Learnable> {
-    ui.data_mut(|data| data.remove_temp(egui::Id::unique(RIGHT_CLICKED)))?
+    ui.data_mut(|data| data.remove_temp(Id::unique(RIGHT_CLICKED)))?
 }
 
 /// Notes a right-click on a control, for MIDI learn.
 pub fn learnable(response: Response, control: Learnable) -> Response {
     if response.secondary_clicked() {
-        response
-            .ctx
-            .data_mut(|data| data.insert_temp(egui::Id::unique(RIGHT_CLICKED), Some(control)));
+        response.ctx.data_mut(|data| data.insert_temp(Id::unique(RIGHT_CLICKED), Some(control)));
     }
     response
 }
@@ -99,7 +122,9 @@ pub fn explain(response: Response, param: &Param) -> Response {
         ui.label(RichText::new(param.name).color(YELLOW));
         ui.label(param.help);
         if matches!(param.kind, Kind::Number { .. } | Kind::Whole { .. }) {
-            let hint = RichText::new("Drag or scroll. Shift is finer. Double-click resets.");
+            let hint = RichText::new(
+                "Drag or scroll; Shift is finer. Double-click resets. Click the number to type.",
+            );
             ui.label(hint.font(Type::Label.font()).color(INK_SOFT));
         }
     })
@@ -114,6 +139,21 @@ pub fn dragged_by(ui: &Ui, response: &Response) -> Option<Vec2> {
         let speed = if input.modifiers.shift { FINE } else { 1.0 };
         (is_held && input.pointer.primary_down()).then_some(speed * motion)
     })
+}
+
+/// The steps by which a widget is moved up: by the wheel, by the arrow keys or by a screen reader.
+pub fn steps(ui: &Ui, response: &Response) -> f32 {
+    let (id, has_focus) = (response.id, response.has_focus());
+    if has_focus {
+        let filter = EventFilter { vertical_arrows: true, ..EventFilter::default() };
+        ui.memory_mut(|memory| memory.set_focus_lock_filter(id, filter));
+    }
+    let asked = |key, action| {
+        let presses = |input: &InputState| if has_focus { input.num_presses(key) } else { 0 };
+        ui.input(|input| presses(input) + input.num_accesskit_action_requests(id, action)) as f32
+    };
+    wheel_notches(ui, response) + asked(Key::ArrowUp, Action::Increment)
+        - asked(Key::ArrowDown, Action::Decrement)
 }
 
 /// The whole notches by which the wheel has turned up over a widget. Fractions are saved up.

@@ -4,8 +4,10 @@ use egui::accesskit::Role;
 use egui::{Align2, Painter, Popup, Rect, Response, Sense, Ui, Vec2, WidgetInfo, pos2, vec2};
 
 use super::button::{Button, Icon};
-use super::{explain, field_under, sense, wheel_notches};
+use super::{explain, field_under, sense, steps};
 use crate::editor::controls::Controls;
+use crate::editor::layout::is_in_use;
+use crate::editor::linked;
 use crate::editor::paint::{Paint, cell, inset, light};
 use crate::editor::theme::{BLUE, INK, INK_SOFT, SMALL_CORNER, Type, WELL};
 use crate::editor::wording::value_text;
@@ -13,7 +15,9 @@ use crate::params::Param;
 
 /// A longer menu goes on in another column.
 const MOST_ROWS: usize = 12;
-const MENU_ROW: Vec2 = vec2(136.0, 22.0);
+const MENU_ROW: Vec2 = vec2(152.0, 22.0);
+/// A menu is no wider than this, however much room its cell has.
+const WIDEST_MENU: f32 = 180.0;
 
 fn names(param: &Param) -> Vec<String> {
     (0..=param.range().1 as usize).map(|index| value_text(param, index as f32)).collect()
@@ -23,24 +27,18 @@ fn text_width(painter: &Painter, text: &str, size: Type) -> f32 {
     painter.layout_no_wrap(text.to_owned(), size.font(), INK).size().x
 }
 
-/// The narrowest cell in which a menu can show each of its choices.
-pub fn least_width(painter: &Painter, param: &Param) -> f32 {
-    let widths = names(param).into_iter().map(|name| text_width(painter, &name, Type::Label));
-    widths.fold(0.0, f32::max) + 32.0
-}
-
 /// A row of buttons under a label, one for each choice.
-pub fn bank(ui: &Ui, controls: &mut Controls, rect: Rect, param: &'static Param, label: &str) {
+pub fn bank(ui: &mut Ui, controls: &mut Controls, rect: Rect, param: &'static Param, label: &str) {
     let (names, field) = (names(param), field_under(ui.painter(), rect, label));
     let widths: Vec<_> =
         names.iter().map(|name| text_width(ui.painter(), name, Type::Body)).collect();
     let margin = (field.width() - widths.iter().sum::<f32>()) / names.len() as f32;
-    let mut x = 0.0;
+    let (is_idle, mut x) = (!is_in_use(param, &controls.settings), 0.0);
     for (index, (name, width)) in names.iter().zip(widths).enumerate() {
         let place = inset(field, x, 0.0, width + margin, field.height()).shrink2(vec2(0.5, 0.0));
         let full_name = format!("{}: {name}", param.name);
         let button = Button::new(name).named(&full_name).lit(controls.value(param) == index as f32);
-        if explain(button.show(ui, place), param).clicked() {
+        if explain(button.dimmed(is_idle).show(ui, place), param).clicked() {
             controls.set(param, index as f32);
         }
         x += width + margin;
@@ -55,12 +53,14 @@ pub fn menu(
     field: Rect,
     param: &'static Param,
 ) {
-    let text = value_text(param, controls.value(param));
+    let (text, chosen) = linked::reading(param, &controls.settings);
+    let field = field.shrink2(vec2((field.width() - WIDEST_MENU).max(0.0) / 2.0, 0.0));
     let response = explain(closed_menu(ui, painter, field, param.name, &text), param);
-    controls.set(param, controls.value(param) - wheel_notches(ui, &response));
-    if let Some(index) = open_menu(&response, || names(param), Some(controls.value(param) as usize))
-    {
-        controls.set(param, index as f32);
+    let from = chosen.map_or(controls.value(param), |chosen| chosen as f32);
+    let stepped = Some(steps(ui, &response)).filter(|&steps| steps != 0.0);
+    let stepped = stepped.map(|steps| (from - steps).clamp(0.0, param.range().1) as usize);
+    if let Some(position) = open_menu(&response, || names(param), chosen).or(stepped) {
+        controls.edit(|settings| linked::choose(param, position, settings));
     }
 }
 

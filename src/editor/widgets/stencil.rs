@@ -62,6 +62,7 @@ fn strokes(letter: char) -> &'static [&'static [(i8, i8)]] {
         'U' => &[&[(0, -1), (0, 10), (2, 12), (3, 12)], &[(8, -1), (8, 10), (6, 12), (5, 12)]],
         'V' => &[&[(0, -1), (0, 5), (3, 12), (5, 12), (8, 5), (8, -1)]],
         'W' => &[STEM, &[(1, 12), (5, 4), (9, 12)], &[(10, -1), (10, 13)]],
+        'X' => &[&[(0, -1), (8, 13)], &[(8, -1), (5, 4)], &[(3, 8), (0, 13)]],
         'Y' => &[&[(0, -1), (4, 6), (8, -1)], &[(4, 7), (4, 13)]],
         'Z' => &[&[(-1, 0), (8, 0), (0, 12), (9, 12)]],
         '-' => &[&[(-1, 7), (4, 7)]],
@@ -89,10 +90,6 @@ pub struct Stencil {
 }
 
 impl Stencil {
-    pub fn width(&self, word: &str) -> f32 {
-        self.step[0] * (word.chars().map(advance).sum::<f32>() - 4.0)
-    }
-
     /// Paints a word in capitals, from the middle of its left edge. Gives the x of its right edge.
     pub fn write(&self, painter: &Painter, start: Pos2, word: &str) -> f32 {
         let ([across, down], mut left) = (self.step, start.x);
@@ -112,16 +109,17 @@ impl Stencil {
 
 #[cfg(test)]
 mod tests {
-    use crate::editor::layout::{Job, Page, plates};
+    use crate::editor::layout::{Job, Page, main_plates};
 
     #[test]
     fn the_stencil_has_every_letter_that_is_painted() {
         let mut settings = crate::params::default_patch();
         for job in Job::ALL {
             job.take_up(&mut settings);
-            let clusters = Page::ALL.into_iter().flat_map(|page| page.clusters(&settings));
-            let plates = plates(&settings).into_iter().map(|plate| plate.title);
-            for word in clusters.map(|cluster| cluster.title).chain(plates).chain(["Descant"]) {
+            let engine = settings.engines.chosen;
+            let more = Page::all_for(engine).into_iter().flat_map(|page| page.plates(engine));
+            let main = main_plates(&settings).into_iter().map(|(plate, _)| plate.title);
+            for word in more.map(|plate| plate.title).chain(main).chain(["Descant"]) {
                 let letters = word.to_uppercase().replace(' ', "");
                 assert!(letters.chars().all(|letter| !super::strokes(letter).is_empty()), "{word}");
             }

@@ -1,7 +1,9 @@
 //! The people who sing: who they are, and how they stray from the note that they are given.
 //!
-//! The choir's amounts make a section scatter as real unison singers do; `docs/figures.md` sets them side
-//! by side. A part that is one person holds its note more surely, as a session singer does.
+//! The choir's amounts are fitted to the altos and tenors of the Choral Singing Dataset (Cuesta, Gómez,
+//! Martorell and Loaiciga). Two of them in unison differ by a median of 26 to 30 cents, by 2.6 to 2.9 dB and by
+//! 36 to 45 ms in onset, and the second harmonic of four beats by 5 dB at 7 Hz. A part that is one person holds
+//! its note more surely, as a session singer does.
 
 use std::f32::consts::LN_10;
 

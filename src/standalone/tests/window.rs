@@ -115,3 +115,12 @@ fn the_systems_shortcut_quits_and_its_letter_alone_does_not() {
         assert_eq!(rig.session.is_ending(), quits);
     }
 }
+
+#[test]
+fn every_control_of_the_standalones_pages_has_a_name_and_a_value_for_a_screen_reader() {
+    let mut window = open(&Rig::new(Setup::default(), &[]));
+    for page in ["Looper", "Set list", "MIDI learn", "Setup", "Stage"] {
+        click(&mut window, &[page]);
+        assert_eq!(crate::editor::tests::typing::unspoken(&window), [""; 0], "{page}");
+    }
+}

@@ -1,71 +1,31 @@
 //! The main page: for each job, the few controls that matter to it.
 
+use super::plate::{Extra, Placed, Plate};
 use super::{Job, Page};
 use crate::notes::Source;
 use crate::processor::Settings;
 
-/// A control's ID and label, then its column, row, width and height in its plate's grid.
-pub type Placed = (&'static str, &'static str, [u8; 4]);
-
-/// The rows of every plate's grid. A knob takes two, or one that is two columns wide.
-pub const ROWS: u8 = 4;
-
-/// The choices that the main page offers as a row of buttons, to save the click that opens a menu.
-pub const BANKS: [&str; 3] = ["guide", "tune", "carrier"];
-
-/// What a plate shows besides its controls.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Extra {
-    InputMeters,
-    OutputMeters,
-    Stage,
-    EffectSwitches,
-}
-
-/// One stage of the signal flow.
-#[derive(Clone, Copy)]
-pub struct Plate {
-    pub title: &'static str,
-    /// Where its More button leads.
-    pub page: Page,
-    /// Its width. Those of a job add up to the same, so the outer plates never move.
-    pub width: f32,
-    pub columns: u8,
-    pub controls: &'static [Placed],
-    /// With its cells in the grid.
-    pub extra: Option<(Extra, [u8; 4])>,
-}
-
-impl Plate {
-    /// Whether it stands for the engine, and so has the harmony's switch in its heading.
-    pub fn has_harmony_switch(&self) -> bool {
-        self.page == Page::Engine && self.title != CARRIER.title
-    }
-}
-
-const fn plate(
-    title: &'static str,
-    page: Page,
-    width: f32,
-    columns: u8,
-    controls: &'static [Placed],
-) -> Plate {
-    Plate { title, page, width, columns, controls, extra: None }
-}
-
-/// The plates from left to right.
-pub fn plates(settings: &Settings) -> Vec<Plate> {
-    let notes = plate("Notes", Page::Notes, 184.0, 3, source_controls(settings.notes.source));
-    let middle: &[Plate] = match Job::of(settings) {
-        Job::PlayedHarmony | Job::AutomaticHarmony | Job::Song => &[notes, HARMONY, LEAD, PARTS],
-        Job::TuneLead => &[KEY, TUNING, LEAD_ALONE],
-        Job::Vocoder => &[notes, VOCODER, CARRIER],
-        Job::Additive => &[notes, ADDITIVE, PARTS],
-        Job::Octave => &[OCTAVE],
-        Job::Synth => &[notes, SYNTH, PARTS],
+/// The plates from left to right, each with the page that its More button opens. Their widths add up
+/// to the same in every job, so the outer ones never move.
+pub fn main_plates(settings: &Settings) -> Vec<(Plate, Page)> {
+    let (job, source) = (Job::of(settings), settings.notes.source);
+    // With no keys to play, the notes are chosen part by part.
+    let notes_page = if source == Source::Scale { Page::Parts } else { Page::Notes };
+    let notes = (Plate::new("Notes", 184.0, 3, source_controls(source)), notes_page);
+    let engine = |plate: Plate| (plate.switch("harmony"), Page::Engine);
+    let parts = (PARTS, Page::Parts);
+    let middle: &[(Plate, Page)] = match job {
+        Job::PlayedHarmony | Job::AutomaticHarmony | Job::Song => {
+            &[notes, engine(HARMONY), (LEAD, Page::Lead), parts]
+        }
+        Job::TuneLead => &[(KEY, Page::Key), (TUNING, Page::Lead), (LEAD_ALONE, Page::Lead)],
+        Job::Vocoder => &[notes, engine(VOCODER), (CARRIER, Page::Engine)],
+        Job::Additive => &[notes, engine(ADDITIVE), parts],
+        Job::Octave => &[(OCTAVE.switch("harmony"), Page::Tone)],
+        Job::Synth => &[notes, engine(SYNTH), parts],
     };
-    let output = Plate { controls: output_controls(Job::of(settings)), ..OUTPUT };
-    [&[INPUT], middle, &[EFFECTS, output]].concat()
+    let output = Plate { controls: output_controls(job), ..OUTPUT };
+    [&[(INPUT, Page::Input)], middle, &[(EFFECTS, Page::Mix), (output, Page::Mix)]].concat()
 }
 
 fn output_controls(job: Job) -> &'static [Placed] {
@@ -87,7 +47,9 @@ fn source_controls(source: Source) -> &'static [Placed] {
     const GLIDE: Placed = ("glide", "Glide", [2, 2, 1, 2]);
     match source {
         Source::Midi => &[SOURCE, ("latch", "Latch", [1, 1, 1, 1]), ATTACK, RELEASE, GLIDE],
-        Source::Recording => &[SOURCE, ("loop", "Loop", [1, 1, 1, 1]), ATTACK, RELEASE, GLIDE],
+        Source::Recording => {
+            &[SOURCE, ("loop", "Loop recording", [0, 1, 3, 1]), ATTACK, RELEASE, GLIDE]
+        }
         Source::Sidechain => &[
             SOURCE,
             ("chord_place", "Placement", [0, 1, 3, 1]),
@@ -105,24 +67,20 @@ fn source_controls(source: Source) -> &'static [Placed] {
     }
 }
 
-const INPUT: Plate = Plate {
-    extra: Some((Extra::InputMeters, [1, 0, 1, 4])),
-    ..plate(
-        "Input",
-        Page::Input,
-        126.0,
-        2,
-        &[
-            ("input_gain", "Gain", [0, 0, 1, 2]),
-            ("voice_focus", "Focus", [0, 2, 1, 1]),
-            ("gate", "Gate", [0, 3, 1, 1]),
-        ],
-    )
-};
+const INPUT: Plate = Plate::new(
+    "Input",
+    126.0,
+    2,
+    &[
+        ("input_gain", "Gain", [0, 0, 1, 2]),
+        ("voice_focus", "Focus", [0, 2, 1, 1]),
+        ("gate", "Gate", [0, 3, 1, 1]),
+    ],
+)
+.with(&[(Extra::InputMeters, [1, 0, 1, 4])]);
 
-const HARMONY: Plate = plate(
+const HARMONY: Plate = Plate::new(
     "Harmony",
-    Page::Engine,
     202.0,
     3,
     &[
@@ -136,9 +94,8 @@ const HARMONY: Plate = plate(
     ],
 );
 
-const LEAD: Plate = plate(
+const LEAD: Plate = Plate::new(
     "Lead",
-    Page::Lead,
     126.0,
     2,
     &[
@@ -149,14 +106,10 @@ const LEAD: Plate = plate(
     ],
 );
 
-const PARTS: Plate = Plate {
-    extra: Some((Extra::Stage, [0, 0, 1, 4])),
-    ..plate("Parts", Page::Parts, 188.0, 1, &[])
-};
+const PARTS: Plate = Plate::new("Parts", 188.0, 1, &[]).with(&[(Extra::Stage, [0, 0, 1, 4])]);
 
-const KEY: Plate = plate(
+const KEY: Plate = Plate::new(
     "Key",
-    Page::Key,
     184.0,
     3,
     &[
@@ -166,9 +119,8 @@ const KEY: Plate = plate(
     ],
 );
 
-const TUNING: Plate = plate(
+const TUNING: Plate = Plate::new(
     "Tune",
-    Page::Lead,
     262.0,
     3,
     &[
@@ -179,9 +131,8 @@ const TUNING: Plate = plate(
     ],
 );
 
-const LEAD_ALONE: Plate = plate(
+const LEAD_ALONE: Plate = Plate::new(
     "Lead",
-    Page::Lead,
     262.0,
     2,
     &[
@@ -192,9 +143,8 @@ const LEAD_ALONE: Plate = plate(
     ],
 );
 
-const VOCODER: Plate = plate(
+const VOCODER: Plate = Plate::new(
     "Vocoder",
-    Page::Engine,
     262.0,
     3,
     &[
@@ -207,9 +157,8 @@ const VOCODER: Plate = plate(
     ],
 );
 
-const CARRIER: Plate = plate(
+const CARRIER: Plate = Plate::new(
     "Carrier",
-    Page::Engine,
     262.0,
     3,
     &[
@@ -221,9 +170,8 @@ const CARRIER: Plate = plate(
     ],
 );
 
-const ADDITIVE: Plate = plate(
+const ADDITIVE: Plate = Plate::new(
     "Additive",
-    Page::Engine,
     336.0,
     4,
     &[
@@ -236,9 +184,8 @@ const ADDITIVE: Plate = plate(
     ],
 );
 
-const SYNTH: Plate = plate(
+const SYNTH: Plate = Plate::new(
     "Synth",
-    Page::Engine,
     336.0,
     4,
     &[
@@ -251,9 +198,8 @@ const SYNTH: Plate = plate(
     ],
 );
 
-const OCTAVE: Plate = plate(
+const OCTAVE: Plate = Plate::new(
     "Octave",
-    Page::Engine,
     724.0,
     7,
     &[
@@ -268,18 +214,13 @@ const OCTAVE: Plate = plate(
     ],
 );
 
-const EFFECTS: Plate = Plate {
-    extra: Some((Extra::EffectSwitches, [0, 0, 2, 2])),
-    ..plate(
-        "Effects",
-        Page::Effects,
-        134.0,
-        2,
-        &[("delay_level", "Delay", [0, 2, 1, 2]), ("reverb_level", "Reverb", [1, 2, 1, 2])],
-    )
-};
+const EFFECTS: Plate = Plate::new(
+    "Effects",
+    134.0,
+    2,
+    &[("delay_level", "Delay", [0, 2, 1, 2]), ("reverb_level", "Reverb", [1, 2, 1, 2])],
+)
+.with(&[(Extra::EffectSwitches, [0, 0, 2, 2])]);
 
-const OUTPUT: Plate = Plate {
-    extra: Some((Extra::OutputMeters, [1, 0, 1, 3])),
-    ..plate("Output", Page::Output, 128.0, 2, &[])
-};
+const OUTPUT: Plate =
+    Plate::new("Output", 128.0, 2, &[]).with(&[(Extra::OutputMeters, [1, 0, 1, 3])]);
