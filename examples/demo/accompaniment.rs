@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::command::Note;
 use crate::phrase::CONCERT_PITCH_HZ;
-use crate::song::BEAT_SECONDS;
+use crate::song::{BEAT_SECONDS, Chord};
 
 const TONICS: [&str; 12] = ["C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B"];
 /// The scales that `descant notes` tells apart.
@@ -80,8 +80,8 @@ impl fmt::Display for Key {
     }
 }
 
-/// Each chord's first beat and its keys. The last has none, and comes within `seconds`.
-pub fn chords(melody: &[Note], key: Key, seconds: f32) -> Vec<(f32, Vec<u8>)> {
+/// The last chord has no keys, and comes within `seconds`.
+pub fn chords(melody: &[Note], key: Key, seconds: f32) -> Vec<Chord> {
     let mut sung: Vec<u8> = melody.iter().map(|note| note.key).collect();
     sung.sort_unstable();
     let (Some(middle), Some(last)) = (sung.get(sung.len() / 2), melody.last()) else {

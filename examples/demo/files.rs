@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 use midly::{Format, Header, MetaMessage, MidiMessage, Smf, Timing, TrackEvent, TrackEventKind};
 
 use crate::phrase::RATE;
-use crate::song::{BEAT_SECONDS, KeyChange, VELOCITY};
+use crate::song::{self, BEAT_SECONDS, Chord, KeyChange, VELOCITY};
 
 const TICKS_PER_BEAT: u16 = 480;
 
@@ -42,10 +42,10 @@ pub fn write_audio(path: &Path, channels: &[&[f32]]) -> Result<()> {
     write().with_context(|| cannot_write(path))
 }
 
-pub fn write_midi(path: &Path, chords: &[KeyChange]) -> Result<()> {
+pub fn write_midi(path: &Path, chords: &[Chord]) -> Result<()> {
     let tempo = MetaMessage::Tempo(((BEAT_SECONDS * 1e6).round() as u32).into());
     let (mut events, mut now) = (vec![(0, TrackEventKind::Meta(tempo))], 0);
-    for &KeyChange { beat, key, is_down } in chords {
+    for KeyChange { beat, key, is_down } in song::key_changes(chords) {
         let tick = (beat * f32::from(TICKS_PER_BEAT)).round() as u32;
         let vel = if is_down { VELOCITY } else { 0 }.into();
         let message = MidiMessage::NoteOn { key: key.into(), vel };

@@ -3,7 +3,7 @@
 use descant::{Event, ParamError, Processor, Settings};
 
 use crate::phrase::{Phrase, RATE};
-use crate::song::{BEAT_SECONDS, KeyChange, VELOCITY};
+use crate::song::{self, BEAT_SECONDS, KeyChange, VELOCITY};
 
 /// What differs from the neutral preset: the lead stays in, and the harmony is a small group.
 const PATCH: [(&str, &str); 7] = [
@@ -30,7 +30,7 @@ pub fn harmonize(Phrase { voice, chords, key, .. }: &Phrase) -> Result<[Vec<f32>
     let mut right = left.clone();
 
     let mut done = 0;
-    for &KeyChange { beat, key, is_down } in chords {
+    for KeyChange { beat, key, is_down } in song::key_changes(chords) {
         let due = (beat * BEAT_SECONDS * RATE).round() as usize;
         processor.process(&mut left[done..due], &mut right[done..due], None, |_, _| {});
         let velocity = if is_down { f32::from(VELOCITY) / 127.0 } else { 0.0 };

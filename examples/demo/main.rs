@@ -1,18 +1,24 @@
-//! Harmonizes a sung phrase, and writes a page that plays it through the main presets.
+//! Harmonizes a sung phrase, and writes a page that plays it as a song and through the main presets.
 //!
 //! `cargo run --example demo -- [RECORDING] [FOLDER]` writes `index.html`, `voice.wav`,
-//! `chords.mid` and `harmonized.wav`. `host.rs` is the example of the Rust API.
+//! `chords.mid`, `arranged.toml` and `harmonized.wav`. `host.rs` is the example of the Rust API.
 
 mod accompaniment;
+mod arrangement;
 mod command;
 mod demo;
 mod files;
 mod host;
 mod options;
 mod page;
+mod parallel;
 mod phrase;
+mod programme;
 mod singer;
 mod song;
+mod stems;
+mod studio;
+mod voicing;
 
 use std::process::ExitCode;
 
@@ -43,6 +49,7 @@ fn run() -> Result<()> {
     println!("The singer alone:   {}", path(demo::VOICE).display());
     println!("The keys played:    {}", path(demo::CHORDS).display());
     println!("Through Descant:    {}", path(demo::HARMONIZED).display());
+    println!("The arranged song:  {}", path(demo::SONG).display());
     println!("Open in a browser:  {}", std::path::absolute(path(demo::PAGE))?.display());
     Ok(())
 }

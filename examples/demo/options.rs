@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::Parser;
 
-/// Harmonizes a sung phrase, and writes a page that plays it through the main presets.
+/// Harmonizes a sung phrase, and writes a page that plays it as a song and through the main presets.
 #[derive(Parser)]
 #[command(bin_name = "cargo run --example demo --")]
 struct Arguments {

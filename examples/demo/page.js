@@ -3,36 +3,34 @@ const data = JSON.parse(byId("data").textContent);
 
 const NOTE_NAMES = ["C", "", "D", "", "E", "F", "", "G", "", "A", "", "B"];
 const STEM_NAMES = {
-  lead: "Tuned lead",
+  lead: "Lead",
   part1: "Part 1",
   part2: "Part 2",
   part3: "Part 3",
   part4: "Part 4",
 };
-// The roll's margins in pixels, for the names of the notes and for the seconds.
+// The roll's margins in pixels, for a song's sections, the names of the notes and the seconds.
+const TOP = 28;
 const LEFT = 34;
 const BOTTOM = 20;
 // A curve is broken where it leaps by more semitones than this from one point to the next.
 const LEAP = 2.5;
 // A shorter piece of curve is a consonant that the tracker took for a pitch.
 const FEWEST_POINTS = 4;
+// A piece with this many points is a note, and the roll makes room for it.
+const NOTE_POINTS = 15;
 
-const dry = {
-  name: "Dry voice",
-  description: "The singer alone, without Descant.",
-  file: data.dry.file,
-  curves: [],
-};
-let chosen = data.presets[0];
+const { dry, clips } = data;
+let chosen = clips[0];
 let current = chosen;
 
 // Sound. A page that is opened from a file may not read other files, so there is no Web Audio:
-// each take is an audio element, and one hands its position to the next.
+// each clip is an audio element, and one hands its position to the next.
 
-for (const take of [dry, ...data.presets]) {
-  take.audio = Object.assign(new Audio(take.file), { preload: "auto", loop: true });
+for (const clip of [dry, ...clips]) {
+  clip.audio = Object.assign(new Audio(clip.file), { preload: "auto", loop: true });
   for (const event of ["play", "pause", "seeking", "error"])
-    take.audio.addEventListener(event, showTransport);
+    clip.audio.addEventListener(event, showTransport);
 }
 
 function play() {
@@ -50,19 +48,20 @@ function seek(seconds) {
   current.audio.currentTime = Math.min(Math.max(seconds, 0), data.seconds - 0.05);
 }
 
-function hear(take) {
+function hear(clip) {
   const { currentTime, paused } = current.audio;
   current.audio.pause();
-  current = take;
+  current = clip;
   seek(currentTime);
   if (!paused) play();
-  showTake();
+  showClip();
 }
 
-function choose(preset) {
-  chosen = preset;
-  preset.radio.checked = true;
-  hear(preset);
+function choose(clip) {
+  chosen = clip;
+  clip.radio.checked = true;
+  listSections();
+  hear(clip);
 }
 
 function toggleDry() {
@@ -80,44 +79,47 @@ function shape(tag, attributes, text = "") {
 
 const xOf = (seconds) => LEFT + (seconds / data.seconds) * (byId("roll").clientWidth - LEFT);
 
-// The keys in view. They are the chosen preset's also while the dry voice plays, so that a
-// comparison does not move the picture. A few stray frames do not widen them.
-function keyRange() {
-  const ends = [data.dry.curve, ...chosen.curves.map((curve) => curve.pitches)].flatMap(
-    (pitches) => {
-      const sorted = pitches.filter((pitch) => pitch !== null).sort((a, b) => a - b);
-      return sorted.length
-        ? [0.03, 0.97].map((share) => sorted[Math.floor(share * sorted.length)] / 100)
-        : [];
-    },
-  );
-  if (chosen.playsKeys) ends.push(...data.keys.map((held) => held.key));
-  if (!ends.length) ends.push(60);
-  return [Math.floor(Math.min(...ends)) - 2, Math.ceil(Math.max(...ends)) + 2];
+// The unbroken pieces of a curve, as points with their seconds and their keys.
+function strokesOf(curve) {
+  const strokes = [];
+  curve.forEach((pitch, n) => {
+    if (pitch === null) return;
+    if (!curve[n - 1] || Math.abs(pitch - curve[n - 1]) > 100 * LEAP) strokes.push([]);
+    strokes.at(-1).push({ seconds: n / data.pointsPerSecond, key: pitch / 100 });
+  });
+  return strokes.filter((stroke) => stroke.length >= FEWEST_POINTS);
 }
 
-function pathOf(pitches, yOf, [low, high]) {
-  const strokes = [];
-  pitches.forEach((pitch, n) => {
-    if (pitch === null || pitch < 100 * low - 50 || pitch > 100 * high + 50) return;
-    const last = strokes.at(-1)?.at(-1);
-    if (last?.n !== n - 1 || Math.abs(pitch - last.pitch) > 100 * LEAP) strokes.push([]);
-    strokes.at(-1).push({ n, pitch });
+// What is drawn of a clip, in the legend's order.
+function tracesOf(clip) {
+  const trace = ({ stem, role, curves }) => ({
+    name: `${STEM_NAMES[stem]}: ${role}`,
+    colour: `var(--${stem})`,
+    strokes: curves.flatMap(strokesOf),
   });
-  const point = ({ n, pitch }) =>
-    `${xOf(n / data.pointsPerSecond).toFixed(1)},${yOf(pitch / 100).toFixed(1)}`;
-  return strokes
-    .filter((stroke) => stroke.length >= FEWEST_POINTS)
-    .map((stroke) => `M${stroke.map(point).join(" ")}`)
-    .join("");
+  const unheard = (line) => ({ ...trace(line), name: "Dry voice, not heard", colour: "grey" });
+  return [...clip.lines.map(trace), ...(clip.showsDry ? dry.lines.map(unheard) : [])];
+}
+
+// The keys in view. They are the chosen clip's also while the dry voice plays, so that a
+// comparison does not move the picture. A few stray frames do not widen them.
+function keyRange() {
+  const notes = [dry, chosen].flatMap(tracesOf).flatMap(({ strokes }) => {
+    const long = strokes.filter((stroke) => stroke.length >= NOTE_POINTS);
+    return long.length ? long : strokes;
+  });
+  const keys = [...notes.flat(), ...chosen.keys].map(({ key }) => key);
+  if (!keys.length) keys.push(60);
+  return [Math.floor(Math.min(...keys)) - 1, Math.ceil(Math.max(...keys)) + 1];
 }
 
 function drawRoll() {
   const width = byId("roll").clientWidth;
-  const height = byId("roll").clientHeight - BOTTOM;
+  const top = chosen.sections.length ? TOP : 0;
+  const bottom = byId("roll").clientHeight - BOTTOM;
   const [low, high] = keyRange();
-  const row = height / (high - low + 1);
-  const yOf = (key) => (high + 0.5 - key) * row;
+  const row = (bottom - top) / (high - low + 1);
+  const yOf = (key) => top + (high + 0.5 - key) * row;
   byId("curves").replaceChildren();
 
   for (let key = low; key <= high; key++) {
@@ -130,10 +132,10 @@ function drawRoll() {
   }
   const stride = Math.ceil(50 / (xOf(1) - xOf(0)));
   for (let second = 0; xOf(second) < width - 30; second += stride) {
-    shape("line", { x1: xOf(second), x2: xOf(second), y1: height, y2: height + BOTTOM });
-    shape("text", { x: xOf(second) + 4, y: height + 14 }, `${second} s`);
+    shape("line", { x1: xOf(second), x2: xOf(second), y1: bottom, y2: bottom + BOTTOM });
+    shape("text", { x: xOf(second) + 4, y: bottom + 14 }, `${second} s`);
   }
-  for (const { key, start, end } of current.playsKeys ? data.keys : []) {
+  for (const { key, start, end } of current.keys) {
     shape("rect", {
       class: "held-key",
       x: xOf(start),
@@ -142,23 +144,25 @@ function drawRoll() {
       height: row,
     });
   }
-  // The singer lies over the parts, and under the tuned lead.
-  const layers = current.curves[0]?.stem === "lead" ? curvesInView() : curvesInView().reverse();
-  for (const { pitches, colour } of layers) {
-    shape("path", { d: pathOf(pitches, yOf, [low, high]), stroke: colour });
+  for (const { start } of current.sections) {
+    shape("line", { x1: xOf(start), x2: xOf(start), y1: top, y2: bottom });
+  }
+  const isInView = ({ key }) => key >= low - 0.5 && key <= high + 0.5;
+  const point = ({ seconds, key }) => `${xOf(seconds).toFixed(1)},${yOf(key).toFixed(1)}`;
+  // Backwards, so that the lead lies on top.
+  for (const { strokes, colour } of tracesOf(current).reverse()) {
+    const pieces = strokes.map((stroke) => stroke.filter(isInView).map(point).join(" "));
+    shape("path", { d: pieces.map((piece) => piece && `M${piece}`).join(""), stroke: colour });
   }
 }
 
-function curvesInView() {
-  const voices = current.curves.map(({ stem, pitches }) => ({
-    name: STEM_NAMES[stem],
-    colour: `var(--${stem})`,
-    pitches,
-  }));
-  return [{ name: "Singer", colour: "var(--text)", pitches: data.dry.curve }, ...voices];
-}
-
 // The controls.
+
+const add = (parent, tag, properties) =>
+  parent.appendChild(Object.assign(document.createElement(tag), properties));
+
+// A click leaves the focus where it was, so that Space still plays and pauses.
+const keepFocus = (event) => event.preventDefault();
 
 function showTransport() {
   const { currentTime, paused, error } = current.audio;
@@ -172,6 +176,28 @@ function showTransport() {
   byId("position").value = currentTime;
   byId("position").ariaValueText = `${Math.floor(currentTime)} seconds`;
   byId("playhead").style.translate = `${xOf(currentTime)}px`;
+  // A position that has been sought can be read back a little early.
+  const section = chosen.sections.findLastIndex(({ start }) => start <= currentTime + 0.001);
+  [...byId("sections").children].forEach((button, n) => (button.ariaCurrent = String(n === section)));
+}
+
+function listSections() {
+  const across = (seconds) => `(100% - ${LEFT}px) * ${seconds / data.seconds}`;
+  byId("sections").replaceChildren();
+  chosen.sections.forEach(({ name, start }, n) => {
+    const end = chosen.sections[n + 1]?.start ?? data.seconds;
+    add(byId("sections"), "button", {
+      type: "button",
+      textContent: name,
+      title: name,
+      style: `left: calc(${LEFT}px + ${across(start)}); width: calc(${across(end - start)}); height: ${TOP}px`,
+      onmousedown: keepFocus,
+      onclick: (event) => {
+        event.stopPropagation();
+        seek(start);
+      },
+    });
+  });
 }
 
 function followPlayback() {
@@ -179,10 +205,10 @@ function followPlayback() {
   requestAnimationFrame(followPlayback);
 }
 
-function showTake() {
+function showClip() {
   const entries = [
-    ...curvesInView(),
-    ...(current.playsKeys ? [{ name: "Keys held", colour: "var(--keys)" }] : []),
+    ...tracesOf(current),
+    ...(current.keys.length ? [{ name: "Keys held", colour: "var(--keys)" }] : []),
   ];
   const item = ({ name, colour }) =>
     Object.assign(document.createElement("li"), {
@@ -193,41 +219,39 @@ function showTake() {
   byId("name").textContent = current.name;
   byId("description").textContent = current.description;
   byId("compare").ariaPressed = String(current === dry);
-  byId("curves").ariaLabel = `Pitch over time: ${entries.map((entry) => entry.name).join(", ")}`;
+  byId("curves").ariaLabel = `Pitch over time: ${entries.map((entry) => entry.name).join("; ")}`;
   drawRoll();
   showTransport();
 }
 
-function listPresets() {
-  const add = (parent, tag, properties) =>
-    parent.appendChild(Object.assign(document.createElement(tag), properties));
+function listClips() {
   let group;
-  for (const preset of data.presets) {
-    if (group?.name !== preset.category) {
-      group = add(byId("presets"), "fieldset", { name: preset.category });
-      add(group, "legend", { textContent: preset.category });
+  for (const clip of clips) {
+    if (group?.name !== clip.group) {
+      group = add(byId("clips"), "fieldset", { name: clip.group });
+      add(group, "legend", { textContent: clip.group });
     }
-    const label = add(group, "label", { title: preset.description });
-    preset.radio = add(label, "input", {
+    const label = add(group, "label", { title: clip.description });
+    clip.radio = add(label, "input", {
       type: "radio",
-      name: "preset",
-      onclick: () => choose(preset),
+      name: "clip",
+      onclick: () => choose(clip),
     });
-    label.append(preset.name);
+    label.append(clip.name);
   }
 }
 
-function stepPreset(steps) {
-  const count = data.presets.length;
-  choose(data.presets[(data.presets.indexOf(chosen) + steps + count) % count]);
-  if (byId("presets").contains(document.activeElement)) chosen.radio.focus();
+function stepClip(steps) {
+  const count = clips.length;
+  choose(clips[(clips.indexOf(chosen) + steps + count) % count]);
+  if (byId("clips").contains(document.activeElement)) chosen.radio.focus();
 }
 
 const SHORTCUTS = {
   " ": togglePlay,
   d: toggleDry,
-  arrowup: () => stepPreset(-1),
-  arrowdown: () => stepPreset(1),
+  arrowup: () => stepClip(-1),
+  arrowdown: () => stepClip(1),
   arrowleft: () => seek(current.audio.currentTime - 1),
   arrowright: () => seek(current.audio.currentTime + 1),
 };
@@ -241,8 +265,7 @@ document.addEventListener("keydown", (event) => {
 });
 byId("play").addEventListener("click", togglePlay);
 byId("compare").addEventListener("click", toggleDry);
-// A click leaves the focus where it was, so that Space still plays and pauses.
-byId("compare").addEventListener("mousedown", (event) => event.preventDefault());
+byId("compare").addEventListener("mousedown", keepFocus);
 byId("position").addEventListener("input", (event) => seek(event.target.valueAsNumber));
 byId("roll").addEventListener("click", (event) => {
   const x = event.clientX - byId("curves").getBoundingClientRect().left;
@@ -251,7 +274,7 @@ byId("roll").addEventListener("click", (event) => {
 
 byId("origin").textContent = data.origin;
 byId("position").max = data.seconds;
-listPresets();
+listClips();
 choose(chosen);
-new ResizeObserver(showTake).observe(byId("roll"));
+new ResizeObserver(showClip).observe(byId("roll"));
 followPlayback();

@@ -6,12 +6,12 @@ use anyhow::{Context, Result, ensure};
 
 use crate::accompaniment::{self, Key};
 use crate::command::{Descant, UNCHANGED};
-use crate::song::{self, KeyChange};
+use crate::song::{self, Chord};
 use crate::{files, singer};
 
 pub const RATE: f32 = 48_000.0;
 pub const CONCERT_PITCH_HZ: f32 = 440.0;
-/// Enough for a verse, and little enough to render a dozen times while the user waits.
+/// Enough for a verse, and little enough to render many times while the user waits.
 const MOST_SECONDS: f32 = 20.0;
 /// What is kept before the first note, for its breath and its consonant.
 const LEAD_IN_SECONDS: f32 = 0.5;
@@ -23,7 +23,7 @@ const HIGHEST_PEAK: f32 = 0.5;
 pub struct Phrase {
     /// Mono, at `RATE`.
     pub voice: Vec<f32>,
-    pub chords: Vec<KeyChange>,
+    pub chords: Vec<Chord>,
     pub key: Key,
     /// A sentence or two for the page.
     pub origin: String,
@@ -34,7 +34,7 @@ impl Phrase {
         let key = Key::C_MAJOR;
         Self {
             voice: singer::sing(song::MELODY, RATE),
-            chords: song::key_changes(song::CHORDS),
+            chords: song::CHORDS.iter().map(|&(beat, keys)| (beat, keys.into())).collect(),
             origin: format!(
                 "A synthetic singer, in {key}. \
                  For your own voice, run: cargo run --example demo -- FILE"
@@ -75,7 +75,7 @@ impl Phrase {
             recording.file_name().unwrap_or_default().display(),
             start + seconds,
         );
-        let chords = song::key_changes(&accompaniment::chords(&heard.notes, key, seconds));
+        let chords = accompaniment::chords(&heard.notes, key, seconds);
         Ok(Self { voice, chords, key, origin })
     }
 }
