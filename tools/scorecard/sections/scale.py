@@ -1,6 +1,6 @@
 """Does scale harmony sing the right notes? Amateurs' labelled melodies, with preset `thirds`.
 
-The labels give each note's start and end. The listed data set's pitches lie about 4.5 Hz above
+The labels give each note's start and end. The listed data set's pitches lie about 4 Hz above
 the sound, so a note's pitch is the median of Praat's from 25 to 90 % of its length. Each take's key
 and tuning are fitted to those pitches, and notes over 35 cents from that scale are left out.
 
