@@ -100,6 +100,9 @@ pub struct Hearing {
     pub guide: GuideChord,
     pub harmony: ScaleHarmony,
     pub song: SongHarmony,
+    /// Whether nothing has been sung since the song had the voices. The harmony that it would still be
+    /// holding belongs to a note that the song has finished.
+    is_after_song: bool,
     pub lead: LeadTuner,
     /// The sung key within the scale. The harmony and the tuned lead share it, and so agree.
     in_scale: SungKey,
@@ -125,6 +128,7 @@ impl Hearing {
             guide: GuideChord::default(),
             harmony: ScaleHarmony::new(),
             song: SongHarmony::default(),
+            is_after_song: false,
             lead: LeadTuner::default(),
             in_scale: SungKey::default(),
             intonation: Intonation::new(),
@@ -214,7 +218,8 @@ impl Hearing {
             detune: temperament.lead_semitones(),
             expression,
         };
-        if needs.harmony {
+        self.is_after_song = lead.pitch.is_none() && (self.is_after_song || keys.song.is_some());
+        if needs.harmony && !self.is_after_song {
             self.harmony.follow(settings, &self.in_scale, guide, heard, seconds);
         } else {
             self.harmony.clear();

@@ -7,7 +7,7 @@ use super::timeline::{Ms, Span, Timed, Timeline};
 use super::{Note, Song, Task};
 use crate::analysis::viterbi::cheapest_options;
 use crate::choice::Choice;
-use crate::music::{Chord, KeySet, Vowel};
+use crate::music::{Chord, KeySet, VoiceType, Vowel};
 use crate::voices::PARTS;
 
 /// The top part lies this far above the middle of the melody, and each other so much below the last.
@@ -23,9 +23,12 @@ const STRAYING: f32 = 0.4;
 /// For each note of the chord that could have been sung, and more for its third.
 const MISSING_NOTE: f32 = 3.0;
 const MISSING_THIRD: f32 = 3.0;
-/// For the lowest of three or more that is not on the bass, and for two that meet, cross or rub.
+/// For the lowest of three or more that is not on the chord's bass. A bass, even alone, would rather leap a
+/// fifth there and back.
 const NO_BASS: f32 = 2.0;
-const CROSSING: f32 = 12.0;
+const BASS_ASTRAY: f32 = 16.0;
+/// For two that meet or cross, and for two that rub.
+const CROSSING: f32 = 20.0;
 const RUBBING: f32 = 3.0;
 /// A chord that only reaches so far into a section is not sung there.
 const BRIEFEST: Ms = 250;
@@ -129,14 +132,17 @@ fn voicings(song: &Song, holders: &[Holder], span: Span, chord: Chord) -> Vec<([
     let thirds =
         [3, 4].map(|semitones| 1 << ((chord.root().index() + semitones) % 12)).iter().sum::<u16>()
             & chord.tones().classes();
+    let no_bass = match holders.last().map(|lowest| song.voices[lowest.part]) {
+        Some(VoiceType::Bass) => BASS_ASTRAY,
+        _ => NO_BASS * f32::from(holders.len() > 2),
+    };
     for (voicing, cost) in &mut voicings {
         let sung = voicing[..holders.len()].iter().copied().collect::<KeySet>().classes();
         let possible = chord.tones().classes().count_ones().min(holders.len() as u32);
-        let lacks_bass = holders.len() > 2
-            && usize::from(voicing[holders.len() - 1] % 12) != chord.bass().index();
+        let lacks_bass = usize::from(voicing[holders.len() - 1] % 12) != chord.bass().index();
         *cost += MISSING_NOTE * possible.saturating_sub(sung.count_ones()) as f32
             + MISSING_THIRD * f32::from(holders.len() > 1 && thirds != 0 && sung & thirds == 0)
-            + NO_BASS * f32::from(lacks_bass);
+            + no_bass * f32::from(lacks_bass);
     }
     voicings.sort_by(|a, b| a.1.total_cmp(&b.1));
     voicings.truncate(OPTIONS);

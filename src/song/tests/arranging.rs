@@ -80,6 +80,25 @@ fn parts_that_hold_sing_every_note_of_each_chord_and_move_by_steps() {
 }
 
 #[test]
+fn a_bass_who_holds_takes_the_bass_of_each_chord_under_the_others() {
+    use VoiceType::*;
+    for (names, holders) in [(["C", "G7", "C"], 1), (["F", "G/B", "C"], 3), (["Am", "D", "G"], 4)] {
+        let (mut song, chords) = (song(), names.map(|name| name.parse::<Chord>().unwrap()));
+        song.set_voices([Bass, Soprano, Tenor, Alto]);
+        (0..).zip(chords).for_each(|(index, chord)| {
+            song.set_chord(Span::new(index * PHRASE, (index + 1) * PHRASE), Some(chord))
+        });
+        let task = |part| if part < holders { Task::Hold(Vowel::Ooh) } else { Task::Silent };
+        song.assign(Span::ALWAYS, |tasks| *tasks = std::array::from_fn(task));
+        for (phrase, chord) in chords.into_iter().enumerate() {
+            let key = |part| keys_of(&song, part)[4 * phrase];
+            assert_eq!(usize::from(key(0) % 12), chord.bass().index(), "{chord}");
+            assert!((1..holders).all(|part| key(part) > key(0)), "{chord}");
+        }
+    }
+}
+
+#[test]
 fn a_recordings_channels_become_the_parts_and_stay() {
     let note = |channel, key, start: f64| {
         let off = crate::Event::NoteOff { channel: Some(channel), key: Some(key) };

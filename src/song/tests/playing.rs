@@ -143,3 +143,13 @@ fn a_part_holds_its_vowel_through_a_rest_and_past_the_take() {
     assert!(amplitude_at(&sound[sample_at(11_000)..sample_at(11_100)], key_hz(55_u8), RATE) > 0.01);
     assert!(peak(&sound[sample_at(12_500)..]) < 1e-4);
 }
+
+#[test]
+fn no_live_note_follows_a_song_that_ends_in_the_middle_of_a_phrase() {
+    let cut_short = &take()[..sample_at(middle_of(1))];
+    let changes = "notes=scale part1_vowel=ooh";
+    let song = Studio::new(changes).capture(|studio| _ = studio.play(cut_short, Some(0)));
+    let sound = Studio::singing(&song, changes).bounce(&[cut_short, &vec![0.0; 24_000]].concat());
+    let after = |ms| peak(&sound[cut_short.len() + sample_at(ms)..]);
+    assert!(peak(&sound) > 0.01 && after(120) < 1e-4, "{}", after(120));
+}
