@@ -31,7 +31,12 @@ impl History {
             self.samples.copy_within(self.end - self.capacity..self.end, 0);
             self.end = self.capacity;
         }
-        self.samples[self.end..][..input.len()].copy_from_slice(input);
+        let place = &mut self.samples[self.end..][..input.len()];
+        // Most chunks are whole ticks, which are copied quicker in line than by a call.
+        match (<&mut [f32; TICK]>::try_from(&mut *place), input.try_into()) {
+            (Ok(place), Ok(input)) => *place = input,
+            _ => place.copy_from_slice(input),
+        }
         self.end += input.len();
     }
 

@@ -48,8 +48,21 @@ vectorised! {
 vectorised! {
     /// Adds `input` times `gain` to `output`, as far as the shorter goes.
     pub fn add_scaled(input: &[f32], gain: Ramp, output: &mut [f32]) {
+        if let Some(gain) = gain.steady_value() {
+            return output.iter_mut().zip(input).for_each(|(output, input)| *output += gain * input);
+        }
         for (n, (output, input)) in output.iter_mut().zip(input).enumerate() {
             *output += gain.at(n) * input;
+        }
+    }
+}
+
+vectorised! {
+    /// The same to two outputs, with a gain for each.
+    pub fn add_panned(wave: &[f32], gains: [Ramp; 2], left: &mut [f32], right: &mut [f32]) {
+        for (n, ((left, right), sample)) in left.iter_mut().zip(right).zip(wave).enumerate() {
+            *left += gains[0].at(n) * sample;
+            *right += gains[1].at(n) * sample;
         }
     }
 }
@@ -123,10 +136,23 @@ mod tests {
         add_scaled::plain(&input, gain, &mut plain);
         assert_eq!(vector, plain);
         assert_eq!(vector[60], 1.0 + 0.9 * input[60]);
+        add_scaled(&input, Ramp::steady(0.5), &mut plain);
+        assert!((0..61).all(|n| plain[n] == vector[n] + 0.5 * input[n]));
         assert_close(
             &vector,
             (0..61).map(|n| 1.0 + line(0.2, 0.9, 40, n) * f64::from(input[n])),
             1e-6,
         );
+    }
+
+    #[test]
+    fn a_wave_is_added_to_each_side_at_its_gliding_gain() {
+        let mut gains = [Ramp::steady(0.0), Ramp::steady(3.0)];
+        gains[0].head_for(1.0, 20);
+        let [[mut left, mut right], [mut plain_left, mut plain_right]] = [[[1.0; 30]; 2]; 2];
+        add_panned(&[2.0; 30], gains, &mut left, &mut right);
+        add_panned::plain(&[2.0; 30], gains, &mut plain_left, &mut plain_right);
+        assert_eq!((left, right, right), (plain_left, plain_right, [7.0; 30]));
+        assert_close(&left, (0..30).map(|n| 1.0 + 2.0 * line(0.0, 1.0, 20, n)), 1e-5);
     }
 }

@@ -45,6 +45,12 @@ impl Ramp {
         self.target
     }
 
+    /// Its value, if it has come to rest.
+    #[inline(always)]
+    pub fn steady_value(&self) -> Option<f32> {
+        (self.remaining_samples == 0).then_some(self.target)
+    }
+
     /// Whether it has come to rest at `value`.
     #[inline]
     pub fn rests_at(&self, value: f32) -> bool {

@@ -4,6 +4,7 @@ use super::EffectSettings;
 use super::chain::Slot;
 use super::effect::Context;
 use super::eq::Equaliser;
+use crate::dsp::simd::add_scaled;
 use crate::dsp::{Ramp, TICK};
 
 /// The strip. With the EQ off and the lead at 0 dB, it changes no bit.
@@ -44,7 +45,8 @@ impl LeadStrip {
         let [[left, right], [send, _]] = &mut self.outputs;
         left[..len].copy_from_slice(dry[0]);
         right[..len].copy_from_slice(dry[1]);
-        (0..len).for_each(|n| send[n] = gain.at(n) * lead[n]);
+        *send = [0.0; _];
+        add_scaled(lead, gain, send);
         for (equaliser, sides) in self.equalisers.iter_mut().zip(&mut self.outputs) {
             let sides = sides.each_mut().map(|side| &mut side[..len]);
             equaliser.process(on, &settings.eq, &Context::default(), sides);

@@ -178,21 +178,16 @@ impl Notes {
         self.router.is_song_due = self.song.cue().is_some();
         // All that follows finds the key in force in its settings.
         let settings = &NoteSettings { tonality: self.follow_key(settings, frames), ..*settings };
+        let (played, needs) = (self.keyboard_notes(), self.needs(settings));
         let held = match (settings.lead.tune, self.router.source()) {
             // Scale harmony follows the lead, so the lead cannot follow it.
-            (Tune::Keys, Source::Scale) => self.keyboard_notes(),
+            (Tune::Keys, Source::Scale) => played,
             (Tune::Keys, _) => self.voice_notes(),
             _ => KeySet::EMPTY,
         };
-        let keys = Keys { played: self.keyboard_notes(), tuned_to: held, song: self.song.cue() };
-        let movement =
-            self.hearing.tick(settings, self.needs(settings), frames, keys, &self.temperament);
-        self.song.capture(
-            settings,
-            frames,
-            [self.keyboard_notes(), self.hearing.chord.played()],
-            delay_seconds,
-        );
+        let keys = Keys { played, tuned_to: held, song: self.song.cue() };
+        let movement = self.hearing.tick(settings, needs, frames, keys, &self.temperament);
+        self.song.capture(settings, frames, [played, self.hearing.chord.played()], delay_seconds);
         let expected_parts = match (self.router.source(), self.song.cue()) {
             (Source::Scale, Some(cue)) => cue.breathing,
             (Source::Scale, None) => settings.scale_parts(),
@@ -211,6 +206,7 @@ impl Notes {
     /// Lets the key finder hear a tick of all that is sung and played, and gives the key in force.
     fn follow_key(&mut self, settings: &NoteSettings, frames: &Frames) -> Tonality {
         let keys = match self.router.source() {
+            _ if !settings.finds_key() => KeySet::EMPTY,
             Source::Midi | Source::Recording => self.voice_notes(),
             Source::Sidechain | Source::Scale => self.keyboard_notes(),
         };

@@ -73,7 +73,10 @@ impl Faders {
         let [lead, harmony] = [0, 1].map(|path| self.gains[path].follow(self.targets[path], len));
         self.presence.advance(len);
         if !(harmony.rests_at(1.0) && presence.rests_at(1.0)) {
-            let gains = std::array::from_fn(|n| harmony.at(n) * presence.at(n).powi(2));
+            let gains = match harmony.steady_value().zip(presence.steady_value()) {
+                Some((harmony, presence)) => [harmony * presence.powi(2); _],
+                None => std::array::from_fn(|n| harmony.at(n) * presence.at(n).powi(2)),
+            };
             (0..BUSES).filter(|&bus| bus != LEAD_BUS).for_each(|bus| scale(buses, bus, &gains));
         }
         if !lead.rests_at(1.0) {

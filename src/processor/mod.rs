@@ -453,7 +453,9 @@ impl Processor {
         self.spill.process(mono, sidechain, tick_offset);
         let [side, reduction_db] = &mut [[0.0; TICK]; 2];
         let (side, reduction_db) = (&mut side[..len], &mut reduction_db[..len]);
-        (0..len).for_each(|n| side[n] = 0.5 * (input[0][n] - input[1][n]));
+        for (side, (left, right)) in side.iter_mut().zip(input[0].iter().zip(input[1])) {
+            *side = 0.5 * (left - right);
+        }
         self.input.process(&newest.input, [mono, side, reduction_db]);
         self.hardware.convert_in(&newest.hardware, mono);
         let without_dc = &mut [0.0; TICK][..len];

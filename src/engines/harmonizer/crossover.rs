@@ -5,7 +5,7 @@
 
 use std::f32::consts::PI;
 
-use crate::dsp::simd::{LANES, vectorised};
+use crate::dsp::simd::LANES;
 use crate::dsp::{fast, flush};
 
 /// The crossover at the least texture, which is where a pure voice's air begins, and at the most.
@@ -86,27 +86,75 @@ impl BandSplitter {
             if lane < FIRST_LOW { gains[1] *= gain } else { gains[0] *= tan * tan * gain }
         }
         self.states.as_flattened_mut().iter_mut().for_each(|state| *state = flush(*state));
-        run_sections(self, gains, signal, treble);
+        self.run(gains, signal, treble);
+    }
+
+    fn run(&mut self, gains: [f32; 2], signal: &mut [f32], treble: &mut [f32]) {
+        #[cfg(target_arch = "x86_64")]
+        if is_x86_feature_detected!("avx") {
+            // SAFETY: the processor has just been found to have AVX.
+            return unsafe { run_with_avx(self, gains, signal, treble) };
+        }
+        run_plainly(self, gains, signal, treble);
     }
 }
 
-vectorised! {
-    fn run_sections(splitter: &mut BandSplitter, gains: [f32; 2], signal: &mut [f32], treble: &mut [f32]) {
-        /// Both zeros of a section lie at DC, or both at half the rate.
-        const MIDDLES: [f32; LANES] = [-2.0, -2.0, -2.0, -2.0, 2.0, 2.0, 2.0, 2.0];
-        let BandSplitter { poles, states: [mut first, mut second], mut outputs } = *splitter;
-        for (sample, treble) in signal.iter_mut().zip(treble) {
-            let [a, b, c, _, e, f, g, _] = outputs;
-            let inputs = [gains[1] * *sample, a, b, c, gains[0] * *sample, e, f, g];
-            for lane in 0..LANES {
-                outputs[lane] = inputs[lane] + first[lane];
-                first[lane] = (MIDDLES[lane] * inputs[lane] + second[lane]) - poles[0][lane] * outputs[lane];
-                second[lane] = inputs[lane] - poles[1][lane] * outputs[lane];
-            }
-            (*treble, *sample) = (outputs[FIRST_LOW - 1], outputs[FIRST_LOW + LOW_QS.len() - 1]);
+/// Both zeros of a section lie at DC, or both at half the rate.
+const MIDDLES: [f32; LANES] = [-2.0, -2.0, -2.0, -2.0, 2.0, 2.0, 2.0, 2.0];
+const LAST_HIGH: usize = FIRST_LOW - 1;
+const LAST_LOW: usize = LAST_HIGH + LOW_QS.len();
+
+fn run_plainly(
+    splitter: &mut BandSplitter,
+    gains: [f32; 2],
+    signal: &mut [f32],
+    treble: &mut [f32],
+) {
+    let BandSplitter { poles, states: [mut first, mut second], mut outputs } = *splitter;
+    for (sample, treble) in signal.iter_mut().zip(treble) {
+        let [a, b, c, _, e, f, g, _] = outputs;
+        let inputs = [gains[1] * *sample, a, b, c, gains[0] * *sample, e, f, g];
+        for lane in 0..LANES {
+            outputs[lane] = inputs[lane] + first[lane];
+            first[lane] =
+                (MIDDLES[lane] * inputs[lane] + second[lane]) - poles[0][lane] * outputs[lane];
+            second[lane] = inputs[lane] - poles[1][lane] * outputs[lane];
         }
-        *splitter = BandSplitter { poles, states: [first, second], outputs };
+        (*treble, *sample) = (outputs[LAST_HIGH], outputs[LAST_LOW]);
     }
+    *splitter = BandSplitter { poles, states: [first, second], outputs };
+}
+
+/// The same bits. Each sample waits for the last one's shuffle, and the compiler's own takes five steps.
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx")]
+fn run_with_avx(
+    splitter: &mut BandSplitter,
+    [low, high]: [f32; 2],
+    signal: &mut [f32],
+    treble: &mut [f32],
+) {
+    use bytemuck::cast;
+    use std::arch::x86_64::*;
+
+    let [poles, [mut first, mut second]]: [[__m256; 2]; 2] =
+        cast([splitter.poles, splitter.states]);
+    let mut outputs: __m256 = cast(splitter.outputs);
+    let gains = _mm256_set_m128(_mm_set1_ps(low), _mm_set1_ps(high));
+    for (sample, treble) in signal.iter_mut().zip(treble) {
+        let passed_on = _mm256_permute_ps::<0b10_01_00_00>(outputs);
+        let inputs = _mm256_blend_ps::<0b0001_0001>(
+            passed_on,
+            _mm256_mul_ps(gains, _mm256_set1_ps(*sample)),
+        );
+        outputs = _mm256_add_ps(inputs, first);
+        let forward = _mm256_add_ps(_mm256_mul_ps(cast(MIDDLES), inputs), second);
+        first = _mm256_sub_ps(forward, _mm256_mul_ps(poles[0], outputs));
+        second = _mm256_sub_ps(inputs, _mm256_mul_ps(poles[1], outputs));
+        let lanes: [f32; LANES] = cast(outputs);
+        (*treble, *sample) = (lanes[LAST_HIGH], lanes[LAST_LOW]);
+    }
+    (splitter.states, splitter.outputs) = (cast([first, second]), cast(outputs));
 }
 
 #[cfg(test)]
@@ -133,8 +181,8 @@ mod tests {
         splitter.split(0.05, &mut [1.0; 9], &mut [0.0; 9]);
         let mut vector = (sine(2000.0, 1.0, 0.002, RATE), [0.0; 96]);
         let mut plain = vector.clone();
-        run_sections(&mut splitter.clone(), [0.1, 0.9], &mut vector.0, &mut vector.1);
-        run_sections::plain(&mut splitter, [0.1, 0.9], &mut plain.0, &mut plain.1);
+        splitter.clone().run([0.1, 0.9], &mut vector.0, &mut vector.1);
+        run_plainly(&mut splitter, [0.1, 0.9], &mut plain.0, &mut plain.1);
         assert_eq!(vector, plain);
     }
 }

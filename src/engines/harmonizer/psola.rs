@@ -15,11 +15,43 @@ const PULL: f32 = 0.15;
 /// voice. Further is smoother, and lets in the neighbouring pulses, which have the sung pitch.
 const LONGEST_REACH: f32 = 1.1;
 
-/// The two grains that overlap. Each is given as the samples from its head to the excitation's end.
+/// A read head, which lies `fraction` after the sample that is `age` before the excitation's end.
+#[derive(Clone, Copy)]
+struct Grain {
+    age: usize,
+    fraction: f32,
+    weights: [f32; TAPS],
+}
+
+impl Grain {
+    fn at(delay: f32) -> Self {
+        let age = delay.ceil();
+        Self {
+            age: age as usize,
+            fraction: age - delay,
+            weights: lagrange::weights(age - delay, 1.0),
+        }
+    }
+
+    fn delay(&self) -> f32 {
+        self.age as i32 as f32 - self.fraction
+    }
+
+    fn head<'a>(&'a self, reading: &Reading<'a>, window: f32, slope: f32) -> Head<'a> {
+        Head {
+            samples: reading.excitation.newest(self.age + 2),
+            weights: &self.weights,
+            window,
+            slope,
+        }
+    }
+}
+
+/// The two grains that overlap.
 #[derive(Clone, Copy)]
 pub struct Psola {
-    falling: f32,
-    rising: f32,
+    falling: Grain,
+    rising: Grain,
     /// How far it is from one pulse to the next, 0 to 1, and how long that takes in periods of the voice.
     progress: f32,
     stretch: f32,
@@ -28,12 +60,8 @@ pub struct Psola {
 impl Psola {
     /// Before its first `reading`.
     pub fn new(reading: &Reading) -> Self {
-        Self {
-            falling: reading.first_delay,
-            rising: reading.first_delay,
-            progress: 1.0,
-            stretch: 1.0,
-        }
+        let grain = Grain::at(reading.first_delay);
+        Self { falling: grain, rising: grain, progress: 1.0, stretch: 1.0 }
     }
 
     /// Writes one hop, and spoils the further [`LANES`] samples that `output` has.
@@ -44,23 +72,20 @@ impl Psola {
             if self.progress >= 1.0 {
                 self.next_grain(reading, (end - done) as f32);
             }
-            let step = 1.0 / (reading.own_period * self.stretch);
-            let len = (((1.0 - self.progress) / step).ceil() as usize).clamp(1, end - done);
-            let head = |delay: f32, window: f32, slope: f32| {
-                let start = delay.ceil();
-                let samples = reading.excitation.newest(start as usize + 2);
-                Head { samples, fraction: start - delay, window, slope }
-            };
-            let falling = head(self.falling, 1.0 - haste * self.progress, -haste * step);
-            let rising = head(self.rising, 1.0 - haste * (1.0 - self.progress), haste * step);
+            let length = reading.own_period * self.stretch;
+            let len = (((1.0 - self.progress) * length) as i32 as usize + 1).min(end - done);
+            let (step, progress) = (length.recip(), self.progress);
+            let falling = self.falling.head(reading, 1.0 - haste * progress, -haste * step);
+            let rising = self.rising.head(reading, 1.0 - haste * (1.0 - progress), haste * step);
             overlap(&falling, &rising, &mut output[done..][..len.next_multiple_of(LANES)]);
-            self.falling -= len as f32;
-            self.rising -= len as f32;
-            self.progress += step * len as f32;
+            for grain in [&mut self.falling, &mut self.rising] {
+                grain.age = grain.age.saturating_sub(len);
+            }
+            self.progress += step * len as i32 as f32;
             done += len;
         }
-        self.falling += reading.hop as f32;
-        self.rising += reading.hop as f32;
+        self.falling.age += reading.hop;
+        self.rising.age += reading.hop;
     }
 
     /// Picks the newest pulse whose grain can be read for the `rest` of this hop, and so in every later one.
@@ -68,20 +93,22 @@ impl Psola {
         let Reading { pulses: Pulses { period, delay }, own_period, stagger, .. } = *reading;
         self.falling = self.rising;
         let overshoot = (self.progress - 1.0) * self.stretch;
-        let early = fast::wrap_turns((self.falling - delay) / period);
+        let early = fast::wrap_turns((self.falling.delay() - delay) / period);
         self.stretch = 1.0 + PULL * (early * period / own_period + overshoot).clamp(-0.5, 0.5);
         self.progress = (overshoot / self.stretch).min(0.5);
         // Any head that lies whole periods of the lead from this one repeats the wave in the singer's.
-        let (repeat, least) = (self.falling + own_period, rest + (TAPS + LANES) as f32 + stagger);
-        self.rising = least + (repeat - least).rem_euclid(period);
+        let (repeat, least) =
+            (self.falling.delay() + own_period, rest + (TAPS + LANES) as f32 + stagger);
+        let periods = fast::wrap_turns((repeat - least) / period - 0.5) + 0.5;
+        self.rising = Grain::at(least + periods * period);
     }
 }
 
 /// A stretch of one grain.
 struct Head<'a> {
-    /// It starts `fraction` after the third of these.
+    /// Its first sample is made of the first of these, by its weights.
     samples: &'a [f32],
-    fraction: f32,
+    weights: &'a [f32; TAPS],
     /// Its window eases along a straight line that starts here and grows by `slope` with each sample.
     window: f32,
     slope: f32,
@@ -91,21 +118,19 @@ vectorised! {
     /// Writes the sum of two grains, in whole vectors.
     fn overlap(first: &Head, second: &Head, output: &mut [f32]) {
         let blocks = output.as_chunks_mut::<LANES>().0;
-        for (head, is_first) in [(first, true), (second, false)] {
-            let weights = lagrange::weights(head.fraction, 1.0);
-            let mut along: [f32; LANES] = std::array::from_fn(|lane| head.window + head.slope * lane as f32);
-            for (block, output) in blocks.iter_mut().enumerate() {
-                let mut sums = if is_first { [0.0; LANES] } else { *output };
-                let rest = head.samples.get(block * LANES..).unwrap_or_default();
-                if let Some(samples) = rest.first_chunk::<{ LANES + TAPS - 1 }>() {
-                    for lane in 0..LANES {
-                        let window = fast::ease(along[lane].clamp(0.0, 1.0));
-                        sums[lane] += window * lagrange::weighted(&samples[lane..], &weights);
-                        along[lane] += LANES as f32 * head.slope;
-                    }
+        let line = |head: &Head| -> [f32; LANES] { std::array::from_fn(|lane| head.window + head.slope * lane as f32) };
+        let (heads, mut along) = ([first, second], [line(first), line(second)]);
+        for (block, output) in blocks.iter_mut().enumerate() {
+            let mut sums = [0.0; LANES];
+            for (head, along) in heads.into_iter().zip(&mut along) {
+                let Some(samples) = head.samples.get(block * LANES..block * LANES + LANES + TAPS - 1) else { continue };
+                for lane in 0..LANES {
+                    let window = fast::ease(along[lane].clamp(0.0, 1.0));
+                    sums[lane] += window * lagrange::weighted(&samples[lane..], head.weights);
+                    along[lane] += LANES as f32 * head.slope;
                 }
-                *output = sums;
             }
+            *output = sums;
         }
     }
 }
@@ -118,23 +143,21 @@ mod tests {
     #[test]
     fn two_grains_are_two_shifted_sines_each_times_its_window() {
         let (samples, mut output) = (sine(3000.0, 1.0, 0.01, RATE), [1.0; 96]);
-        let heads = [(0.4, -0.2, 0.015), (0.9, 0.8, -0.01)].map(|(fraction, window, slope)| Head {
-            samples: &samples,
-            fraction,
-            window,
-            slope,
-        });
+        let fractions = [0.4, 0.9];
+        let weights = fractions.map(|fraction| lagrange::weights(fraction, 1.0));
+        let heads = [(&weights[0], -0.2, 0.015), (&weights[1], 0.8, -0.01)]
+            .map(|(weights, window, slope)| Head { samples: &samples, weights, window, slope });
         overlap(&heads[0], &heads[1], &mut output);
         let mut plain = [1.0; 96];
         overlap::plain(&heads[0], &heads[1], &mut plain);
         assert_eq!(output, plain);
         for (n, sample) in output.iter().enumerate() {
-            let grain = |head: &Head| {
+            let grain = |(head, fraction): (&Head, f32)| {
                 let along = (head.window + head.slope * n as f32).clamp(0.0, 1.0);
-                let turns = 3000.0 * (n as f32 + 2.0 + head.fraction) / RATE;
+                let turns = 3000.0 * (n as f32 + 2.0 + fraction) / RATE;
                 (3.0 * along.powi(2) - 2.0 * along.powi(3)) * (std::f32::consts::TAU * turns).sin()
             };
-            assert!((sample - heads.iter().map(grain).sum::<f32>()).abs() < 1e-4);
+            assert!((sample - heads.iter().zip(fractions).map(grain).sum::<f32>()).abs() < 1e-4);
         }
     }
 }

@@ -9,7 +9,7 @@ use super::singer::{ChoristerOffsets, Cue, Singer, Sound};
 use super::timbre::Timbre;
 use super::tracts::{Tracts, TrebleKey};
 use crate::analysis::model::Grid;
-use crate::dsp::{Ramp, Ring, TICK, approach, fast, one_pole_step};
+use crate::dsp::{Ramp, Ring, TICK, approach, one_pole_step};
 use crate::engines::Buses;
 use crate::music::{VoiceType, Vowel, hz_to_key};
 use crate::voices::PARTS;
@@ -191,7 +191,7 @@ impl Section {
         // A pure chord stays pure while all its notes move together.
         let independence = f32::from(!self.note.is_just) * context.shared.controls.independence;
         let dropped = independence.max(self.sound.vowel_share) * self.note.carried_semitones;
-        Cue { hz: self.note.hz * fast::semitones_to_ratio(-dropped), gains: self.note.gains }
+        Cue { hz: self.note.hz, semitones: -dropped, gains: self.note.gains }
     }
 
     fn follow_part(&mut self) {
@@ -274,9 +274,7 @@ impl Section {
                 if is_new { goal } else { goal.clamp(late - most_change, late + most_change) };
             power += gain * gain;
             *offsets = ChoristerOffsets {
-                pitch_ratio: fast::semitones_to_ratio(
-                    part.semitones + own.semitones + looseness * jitter,
-                ),
+                semitones: part.semitones + own.semitones + looseness * jitter,
                 gains: choir.pan(index).map(|pan| gain * pan),
                 lateness_seconds: late,
                 late_ticks: (late * ticks_per_second + 0.5) as u32 as usize,
@@ -305,6 +303,9 @@ impl Section {
     /// About how late a `desk` is. That is the same in every section, so that they can share its tract.
     fn tract_hops(&self, desk: usize, context: &HopContext) -> usize {
         let choir = &context.shared.choir;
+        if choir.character() == 0.0 {
+            return 0;
+        }
         let usual = CHOIR[DESK_LEADERS[desk]].usual_lateness_seconds();
         (choir.character().min(choir.scatter()) * usual / self.grid.hop_seconds()) as usize
     }

@@ -12,7 +12,7 @@ use super::tone::Tone;
 use super::tracts::Tracts;
 use super::vowels::{self, Aspiration};
 use crate::analysis::model::Grid;
-use crate::dsp::simd::vectorised;
+use crate::dsp::simd::add_panned;
 use crate::dsp::{Ramp, SILENCE, TICK, fast};
 
 /// Where the pure tone is turned up, the treble goes this share of the way, in decibels. All the way,
@@ -30,6 +30,8 @@ const MOST_BRIGHTENING: f32 = 0.5;
 #[derive(Clone, Copy, Default)]
 pub struct Cue {
     pub hz: f32,
+    /// How far from that it is to be sung.
+    pub semitones: f32,
     pub gains: [f32; 2],
 }
 
@@ -50,7 +52,7 @@ impl Sound {
 /// How one singer differs from the note during a hop.
 #[derive(Clone, Copy)]
 pub struct ChoristerOffsets {
-    pub pitch_ratio: f32,
+    pub semitones: f32,
     /// Left and right.
     pub gains: [f32; 2],
     pub lateness_seconds: f32,
@@ -63,7 +65,7 @@ pub struct ChoristerOffsets {
 
 impl ChoristerOffsets {
     pub const NONE: Self = Self {
-        pitch_ratio: 1.0,
+        semitones: 0.0,
         gains: [1.0; 2],
         lateness_seconds: 0.0,
         late_ticks: 0,
@@ -132,7 +134,7 @@ impl Singer {
             return false;
         }
         if cue.hz > 0.0 {
-            self.hz = cue.hz * offsets.pitch_ratio;
+            self.hz = cue.hz * fast::semitones_to_ratio(cue.semitones + offsets.semitones);
         }
         if !was_sounding {
             self.tone.restart(self.hz, rank);
@@ -177,14 +179,15 @@ impl Singer {
             sound.vowel_share * vowels::LEVEL
         } else {
             // More pulses bring more power.
-            let density = (shared.excitation.pulses(late_hops).period / period).sqrt();
-            let lift = fast::exp(LIFT_SHARE * fast::ln(self.tone.lift().max(SILENCE)));
+            let density = shared.excitation.pulses(late_hops).period / period;
+            let lift = LIFT_SHARE * fast::ln(self.tone.lift().max(SILENCE));
             let live = shared.words.at(offsets.late_ticks).live_share * (1.0 - sound.vowel_share);
             // Its pulses were taken from another tract, which may have been far duller.
             let [own, shared_tract] =
                 [late_hops, tract_hops].map(|hops| analysis.model().tract(hops));
-            let mismatch = fast::exp(shared_tract.gain_to(own).min(MOST_BRIGHTENING));
-            MAKE_UP * mismatch * live * shared.crossover.share.sqrt() * lift / density.max(SILENCE)
+            let mismatch = shared_tract.gain_to(own).min(MOST_BRIGHTENING);
+            let power = shared.crossover.share / density.max(SILENCE);
+            MAKE_UP * live * power.sqrt() * fast::exp(lift + mismatch)
         };
         // A pitch above Nyquist's has no harmonic to sing.
         let gain = if period > 2.0 && self.has_tone() { gain * offsets.breath } else { 0.0 };
@@ -204,31 +207,5 @@ impl Singer {
                 self.pulses.get_or_insert_with(|| Psola::new(&reading)).read(&reading, block);
             }
         });
-    }
-}
-
-vectorised! {
-    fn add_panned(wave: &[f32], gains: [Ramp; 2], left: &mut [f32], right: &mut [f32]) {
-        for (n, ((left, right), sample)) in left.iter_mut().zip(right).zip(wave).enumerate() {
-            *left += gains[0].at(n) * sample;
-            *right += gains[1].at(n) * sample;
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::test_signals::{assert_close, line};
-
-    #[test]
-    fn a_wave_is_added_to_each_side_at_its_gliding_gain() {
-        let mut gains = [Ramp::steady(0.0), Ramp::steady(3.0)];
-        gains[0].head_for(1.0, 20);
-        let [[mut left, mut right], [mut plain_left, mut plain_right]] = [[[1.0; 30]; 2]; 2];
-        add_panned(&[2.0; 30], gains, &mut left, &mut right);
-        add_panned::plain(&[2.0; 30], gains, &mut plain_left, &mut plain_right);
-        assert_eq!((left, right, right), (plain_left, plain_right, [7.0; 30]));
-        assert_close(&left, (0..30).map(|n| 1.0 + 2.0 * line(0.0, 1.0, 20, n)), 1e-5);
     }
 }

@@ -135,13 +135,7 @@ impl Tone {
                 [-2.0 * spacing, spacing],
                 nodes,
             );
-            let join = match stride {
-                2 => join::<2>,
-                4 => join::<4>,
-                8 => join::<8>,
-                _ => join::<16>,
-            };
-            join(nodes, &mut wave[..len.next_multiple_of(stride)]);
+            join(nodes, stride, &mut wave[..len.next_multiple_of(stride)]);
         } else {
             let wave = &mut wave[..len.next_multiple_of(BLOCK)];
             add_up(
@@ -232,12 +226,24 @@ vectorised! {
     }
 }
 
-/// Writes `STRIDE` samples of a cubic B-spline from each of the `nodes` to the next, from the third on.
-fn join<const STRIDE: usize>(nodes: &mut [f32], wave: &mut [f32]) {
-    // A spline passes inside its nodes, so they are first moved outwards by as much.
-    for n in 0..nodes.len().saturating_sub(2) {
-        nodes[n] = (4.0 / 3.0) * nodes[n + 1] - (1.0 / 6.0) * (nodes[n] + nodes[n + 2]);
+vectorised! {
+    /// Writes `stride` samples of a cubic B-spline from each of the `nodes` to the next, from the third on.
+    fn join(nodes: &mut [f32], stride: usize, wave: &mut [f32]) {
+        // A spline passes inside its nodes, so they are first moved outwards by as much.
+        for n in 0..nodes.len().saturating_sub(2) {
+            nodes[n] = (4.0 / 3.0) * nodes[n + 1] - (1.0 / 6.0) * (nodes[n] + nodes[n + 2]);
+        }
+        match stride {
+            2 => spline::<2>(nodes, wave),
+            4 => spline::<4>(nodes, wave),
+            8 => spline::<8>(nodes, wave),
+            _ => spline::<16>(nodes, wave),
+        }
     }
+}
+
+#[inline(always)]
+fn spline<const STRIDE: usize>(nodes: &[f32], wave: &mut [f32]) {
     let weights = const {
         let (mut weights, mut n) = ([[0.0; STRIDE]; 4], 0);
         while n < STRIDE {
@@ -376,5 +382,19 @@ mod tests {
         let ahead = find_changes(&amplitudes, &twin, 1.0, count, &mut twin.clone());
         assert_eq!(ahead, find_changes::plain(&amplitudes, &twin, 1.0, count, &mut twin.clone()));
         assert!((ahead - 0.002).abs() < 2e-5, "{ahead}");
+    }
+
+    #[test]
+    fn the_spline_passes_through_a_slow_sine_at_every_stride() {
+        for stride in STRIDES {
+            let at = |node: f32| (0.3 * node).sin();
+            let nodes: [f32; 16] = std::array::from_fn(|node| at(node as f32));
+            let (mut vector, mut plain) = (vec![0.0; 8 * stride], vec![0.0; 8 * stride]);
+            join(&mut nodes.clone(), stride, &mut vector);
+            join::plain(&mut nodes.clone(), stride, &mut plain);
+            assert_eq!(vector, plain);
+            let error = |n: usize| (vector[n] - at(2.0 + n as f32 / stride as f32)).abs();
+            assert!((0..vector.len()).all(|n| error(n) < 1e-3), "{stride}");
+        }
     }
 }

@@ -8,7 +8,7 @@ use super::queue::Queue;
 use super::timbre::Timbre;
 use crate::analysis::harmonics::HIGHEST_HZ;
 use crate::analysis::model::{Curve, Grid, SOURCE_TILT};
-use crate::dsp::simd::{LANES, add_scaled, vectorised};
+use crate::dsp::simd::{LANES, add_panned, add_scaled, vectorised};
 use crate::dsp::{Complex32, Fft, MinimumPhase, Ramp, TICK, exponentiate, fast};
 use crate::engines::Buses;
 use crate::voices::PARTS;
@@ -91,12 +91,15 @@ impl Tracts {
         let across = gains.map(|[l, r]| l * right - r * left);
         let is_wide = across[0].abs() + across[1].abs() > ROUNDING * (along[0] + along[1]);
         self.is_wide |= is_wide;
-        for ([from, to], input) in
-            [along, across].into_iter().zip(&mut self.inputs[..=usize::from(is_wide)])
-        {
+        let ramps = [along, across].map(|[from, to]| {
             let mut gain = Ramp::steady(from);
             gain.head_for(to, self.grid.hop);
-            add_scaled(&self.block, gain, input);
+            gain
+        });
+        let [first, second] = &mut self.inputs;
+        match is_wide {
+            true => add_panned(&self.block, ramps, first, second),
+            false => add_scaled(&self.block, ramps[0], first),
         }
     }
 
