@@ -1,5 +1,6 @@
 //! The main page: for each job, the few controls that matter to it.
 
+use super::pages::{KEY, TUNE};
 use super::plate::{Extra, Placed, Plate};
 use super::{Job, Page};
 use crate::notes::Source;
@@ -18,7 +19,7 @@ pub fn main_plates(settings: &Settings) -> Vec<(Plate, Page)> {
         Job::PlayedHarmony | Job::AutomaticHarmony | Job::Song => {
             &[notes, engine(HARMONY), (LEAD, Page::Lead), parts]
         }
-        Job::TuneLead => &[(KEY, Page::Key), (TUNING, Page::Lead), (LEAD_ALONE, Page::Lead)],
+        Job::TuneLead => &[(KEY, Page::Key), (TUNE, Page::Lead), (LEAD_ALONE, Page::Lead)],
         Job::Vocoder => &[notes, engine(VOCODER), (CARRIER, Page::Engine)],
         Job::Additive => &[notes, engine(ADDITIVE), parts],
         Job::Octave => &[(OCTAVE.switch("harmony"), Page::Tone)],
@@ -107,29 +108,6 @@ const LEAD: Plate = Plate::new(
 );
 
 const PARTS: Plate = Plate::new("Parts", 188.0, 1, &[]).with(&[(Extra::Stage, [0, 0, 1, 4])]);
-
-const KEY: Plate = Plate::new(
-    "Key",
-    184.0,
-    3,
-    &[
-        ("key", "Key", [0, 0, 3, 1]),
-        ("scale", "Scale", [0, 1, 3, 1]),
-        ("reference", "Pitch of A4", [0, 2, 3, 2]),
-    ],
-);
-
-const TUNING: Plate = Plate::new(
-    "Tune",
-    262.0,
-    3,
-    &[
-        ("tune", "Tune to", [0, 0, 3, 2]),
-        ("tune_speed", "Speed", [0, 2, 1, 2]),
-        ("tune_amount", "Amount", [1, 2, 1, 2]),
-        ("lookahead", "Look-ahead", [2, 2, 1, 2]),
-    ],
-);
 
 const LEAD_ALONE: Plate = Plate::new(
     "Lead",

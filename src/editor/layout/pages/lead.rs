@@ -5,7 +5,7 @@ use crate::editor::layout::plate::Plate;
 
 pub const PLATES: &[Plate] = &[KEY, TUNE, SHIFT, DOUBLING, EFFECTS];
 
-const TUNE: Plate = Plate::new(
+pub const TUNE: Plate = Plate::new(
     "Tune",
     262.0,
     3,

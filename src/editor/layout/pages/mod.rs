@@ -8,6 +8,9 @@ mod mix;
 mod notes;
 mod tone;
 
+pub use key::KEY;
+pub use lead::TUNE;
+
 use super::plate::Plate;
 use crate::engines::EngineKind;
 
