@@ -3,6 +3,9 @@
 use super::Host;
 use super::documents::{Document, Documents, Revision};
 use super::history::{History, Move, Step};
+use super::linked;
+use crate::analysis::key::FoundKey;
+use crate::music::Tonality;
 use crate::params::{self, Param};
 use crate::processor::Settings;
 
@@ -66,6 +69,8 @@ pub struct Controls<'a> {
     pub host: &'a mut dyn Host,
     /// The host's settings, with this editor's latest moves.
     pub settings: Settings,
+    /// The key that Auto has found.
+    pub found_key: Option<FoundKey>,
     gestures: &'a mut Gestures,
     history: &'a mut History,
     documents: Documents,
@@ -88,15 +93,20 @@ impl<'a> Controls<'a> {
         for sent in &gestures.unconfirmed {
             sent.param.set(&mut settings, sent.value);
         }
-        Self { host, settings, gestures, history, documents, now_seconds }
+        Self { host, settings, found_key: None, gestures, history, documents, now_seconds }
     }
 
     /// Ends each gesture whose widget has let go of it or has left the screen. All that was moved
     /// in one drag or one click becomes one step of the history.
-    pub fn end_frame(self) {
+    pub fn end_frame(mut self) {
         for grip in self.gestures.grips.extract_if(.., |grip| !std::mem::take(&mut grip.renewed)) {
             self.host.end(grip.param);
         }
+        self.end_step();
+    }
+
+    /// Makes a step of the history of what has been moved, unless a drag is under way.
+    pub fn end_step(&mut self) {
         if self.gestures.grips.is_empty() {
             let turned_at =
                 (!std::mem::take(&mut self.gestures.has_drag)).then_some(self.now_seconds);
@@ -106,6 +116,17 @@ impl<'a> Controls<'a> {
 
     pub fn value(&self, param: &Param) -> f32 {
         param.get(&self.settings)
+    }
+
+    /// The key in force.
+    pub fn tonality(&self) -> Tonality {
+        self.settings.notes.tonality_with(self.found_key)
+    }
+
+    /// Sets a menu or a switch, with whatever else it takes for that to be heard.
+    pub fn choose(&mut self, param: &'static Param, position: usize) {
+        let in_force = self.tonality();
+        self.edit(|settings| linked::choose(param, position, in_force, settings));
     }
 
     /// Holds a control for this frame, and moves it by a share of its travel.

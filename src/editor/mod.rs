@@ -116,7 +116,7 @@ impl Frame<'_> {
 
     /// The key in force.
     fn tonality(&self) -> Tonality {
-        self.controls.settings.notes.tonality_with(self.monitor.now.found_key)
+        self.controls.tonality()
     }
 }
 
@@ -173,13 +173,15 @@ impl Editor {
         let seconds =
             if was_asleep { FRAME.as_secs_f32() } else { (now - before.unwrap_or(now)) as f32 };
         let documents = Documents::of(&self.link);
-        let controls =
+        let mut controls =
             Controls::begin_frame(host, &mut self.gestures, &mut self.history, documents, now);
         if before.is_none() && Job::of(&controls.settings) == Job::Song {
             screen.open_roll(Some(Tab::Song));
         }
         monitor.hear_muted(controls.host.muted_peak());
         monitor.update(&mut self.link, controls.settings.notes.reference_hz, seconds);
+        controls.found_key = monitor.now.found_key;
+        widgets::entry::close_if_left(ui, &mut controls);
         // A zoom takes hold in the next frame, and only then can the window be fitted to it.
         if ui.ctx().zoom_factor() != controls.host.scale() {
             ui.ctx().set_zoom_factor(controls.host.scale());
@@ -215,9 +217,6 @@ impl Editor {
             match screen.page().filter(|page| pages.contains(page)) {
                 Some(page) => panels::more::show(&mut frame, below, page, screen),
                 None => panels::main_page::show(&mut frame, below, screen),
-            }
-            if screen.is_browsing() {
-                panels::notice::show_below(&mut frame, inset(whole, 12.0, 65.0, 1136.0, 263.0));
             }
         }
         frame.controls.end_frame();

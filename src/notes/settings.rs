@@ -184,6 +184,13 @@ impl NoteSettings {
         })
     }
 
+    /// Changes to the custom voicing, with each part on the interval that it has.
+    #[cfg(feature = "plugin")]
+    pub fn customise_voicing(&mut self) {
+        let present = |part| self.intervals().get(part).copied().unwrap_or(Interval::Off);
+        (self.custom_intervals, self.voicing) = (std::array::from_fn(present), Voicing::Custom);
+    }
+
     /// The interval of each part in the chosen voicing. The named voicings go from the top down.
     pub fn intervals(&self) -> &[Interval] {
         use Interval::*;

@@ -134,6 +134,8 @@ pub struct VoiceMark {
     pub serial: u32,
     /// Its pitch as a MIDI key with a fraction.
     pub key: f32,
+    /// The key that it is on, whatever it takes of the lead's movement.
+    pub note: u8,
     pub part: usize,
 }
 
@@ -241,7 +243,9 @@ impl MomentBuilder {
         self.moment.voices = [VoiceMark::default(); _];
         for (slot, voice) in view.notes.voices().sounding() {
             let key = hz_to_key(voice.hz, view.settings.notes.reference_hz);
-            self.moment.voices[slot] = VoiceMark { serial: voice.serial, key, part: voice.part };
+            let note = (key - voice.carried_semitones).round() as u8;
+            self.moment.voices[slot] =
+                VoiceMark { serial: voice.serial, key, note, part: voice.part };
         }
     }
 }

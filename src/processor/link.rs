@@ -176,6 +176,7 @@ impl EditorLink {
     /// Lifts and strikes on-screen keys so that just these are down. A mouse builds a chord key by key,
     /// so each new key strikes all of them again, and they go to the parts as one chord.
     pub fn hold_keys(&mut self, keys: KeySet, velocity: f32) {
+        // Each key is lifted, struck and in the end lifted again. Without room for that, the old ones stay.
         let has_room = self.commands.slots() > 3 * (keys | self.keys_down).len() + 1;
         let strikes_all = has_room && !(keys - self.keys_down).is_empty();
         for key in (if strikes_all { self.keys_down } else { self.keys_down - keys }).iter() {

@@ -98,6 +98,12 @@ pub fn work(session: &Session, target: &Target, position: Option<f32>) {
 
 /// Moves a control to a point of its travel or, with none, to its next step or its other end.
 fn move_control(session: &Session, param: &'static Param, travel: Option<f32>) {
+    if param.is_of_family("interval") {
+        // A named voicing would overrule it.
+        let mut settings = session.patch.settings();
+        settings.notes.customise_voicing();
+        set(session, &settings, params::family("interval").chain([params::named("voicing")]));
+    }
     let control = session.patch.control(param);
     control.move_to(travel.unwrap_or_else(|| match param.kind {
         Kind::Choice(_) if control.travel() < 1.0 => control.travel() + control.steps().recip(),

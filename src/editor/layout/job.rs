@@ -82,11 +82,12 @@ impl Job {
     pub fn take_up(self, settings: &mut Settings) {
         let last = Self::of(settings);
         // What is done to the lead ends where its controls leave the main page.
-        if last.shows_lead() && !self.shows_lead() {
+        let hides_lead = last.shows_lead() && !self.shows_lead();
+        if hides_lead {
             let LeadSettings { amount, speed_ms, .. } = settings.notes.lead;
             settings.notes.lead = LeadSettings { amount, speed_ms, ..LeadSettings::default() };
         }
-        if last == Self::TuneLead && self != last {
+        if hides_lead || (last == Self::TuneLead && self != last) {
             settings.engines.harmonizer.ensemble.choir.double = 0.0;
         }
         let (before, after) = (last.usual_output(), self.usual_output());
@@ -115,14 +116,12 @@ impl Job {
         }
     }
 
-    /// Whether `preset` would go on doing the job of the `present` sound, from the same inputs.
+    /// Whether `preset` would go on doing the job of the `present` sound, with no need of a new side-chain.
     pub fn is_kept_by(preset: &Settings, present: &Settings) -> bool {
         let mut loaded = *preset;
         loaded.notes.song = present.notes.song;
-        let lacks = |needs: fn(&Settings) -> bool| needs(&loaded) && !needs(present);
-        let job = Self::of(present);
-        job == Self::of(&loaded)
-            && (job == Self::Song || !(lacks(needs_keys) || lacks(needs_sidechain)))
+        Self::of(present) == Self::of(&loaded)
+            && (!needs_sidechain(&loaded) || needs_sidechain(present))
     }
 
     fn shows_lead(self) -> bool {
@@ -153,17 +152,10 @@ impl Job {
     }
 }
 
-/// The source without which there are no notes to sing.
-fn needed_source(settings: &Settings) -> Option<Source> {
-    let has_notes = settings.engines.chosen.plays_notes() && !settings.engine_plays_sidechain();
-    has_notes.then_some(settings.notes.source)
-}
-
-fn needs_keys(settings: &Settings) -> bool {
-    matches!(needed_source(settings), Some(Source::Midi | Source::Recording))
-}
-
+/// Whether there would be nothing but the lead without one.
 fn needs_sidechain(settings: &Settings) -> bool {
-    let listens = needed_source(settings) == Some(Source::Sidechain);
-    settings.engine_plays_sidechain() || (listens && settings.listener.input == ListenTo::Sidechain)
+    let listens = settings.notes.source == Source::Sidechain
+        && settings.listener.input == ListenTo::Sidechain
+        && settings.engines.chosen.plays_notes();
+    listens || settings.engine_plays_sidechain()
 }

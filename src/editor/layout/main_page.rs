@@ -53,9 +53,9 @@ fn source_controls(source: Source) -> &'static [Placed] {
         }
         Source::Sidechain => &[
             SOURCE,
-            ("chord_place", "Placement", [0, 1, 3, 1]),
+            ("chord_place", "Chord placement", [0, 1, 3, 1]),
             ("sensitivity", "Sensitivity", [0, 2, 1, 2]),
-            ("chord_hold", "Hold", [1, 2, 1, 2]),
+            ("chord_hold", "Chord hold", [1, 2, 1, 2]),
             GLIDE,
         ],
         Source::Scale => &[

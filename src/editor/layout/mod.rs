@@ -15,7 +15,7 @@ use crate::engines::EngineKind;
 use crate::engines::additive::AdditiveMethod;
 use crate::engines::vocoder::Carrier;
 use crate::hardware::Device;
-use crate::notes::{Source, Tune};
+use crate::notes::{Guide, Source, Tune};
 use crate::params::{self, GROUPS, Group, Param};
 use crate::processor::Settings;
 use crate::voices::PARTS;
@@ -32,7 +32,8 @@ pub fn is_in_use(param: &Param, settings: &Settings) -> bool {
     let hears_synth = settings.engines.chosen != EngineKind::Vocoder
         || settings.engines.vocoder.carrier == Carrier::Synth;
     let is_lead_wet = matches!(settings.engines.chosen, EngineKind::Thru | EngineKind::Octave);
-    let has_intervals = settings.notes.source == Source::Scale || settings.notes.song;
+    let (notes, plays_notes) = (&settings.notes, settings.engines.chosen.plays_notes());
+    let has_intervals = plays_notes && (notes.source == Source::Scale || notes.song);
     let dependants = [
         ("lead_level", settings.output.mix < 1.0 || is_lead_wet),
         ("harmony", settings.engines.chosen != EngineKind::Thru),
@@ -45,6 +46,9 @@ pub fn is_in_use(param: &Param, settings: &Settings) -> bool {
         ("interval", has_intervals),
         ("voicing", has_intervals),
         ("guide", has_intervals),
+        ("parts_from", plays_notes && matches!(notes.source, Source::Midi | Source::Recording)),
+        ("chord_place", notes.source == Source::Sidechain),
+        ("latch", !notes.is_guided_by(Guide::Off) || notes.lead.tune == Tune::Keys),
         ("choir_", choir.is_choir() || choir.double > 0.0),
         ("tune_", settings.notes.lead.tune != Tune::Off),
         ("additive_keys", settings.engines.additive.method == AdditiveMethod::Block),

@@ -74,7 +74,7 @@ pub fn show(frame: &mut Frame, rect: Rect) -> Option<Rect> {
                     ui.painter().write_in(
                         place,
                         Align2::LEFT_CENTER,
-                        &category.to_uppercase(),
+                        category,
                         Type::Label,
                         YELLOW,
                     );
@@ -109,9 +109,7 @@ pub fn show(frame: &mut Frame, rect: Rect) -> Option<Rect> {
         }
         None => {
             let job = Job::of(&controls.settings).name();
-            let key = format!(
-                "The bright presets suit {job} as you use it, and the arrows step through them."
-            );
+            let key = format!("The bright presets suit {job}, and the arrows step through them.");
             painter.write_in(line, Align2::LEFT_CENTER, &key, Type::Body, INK_SOFT);
         }
     }

@@ -13,8 +13,9 @@ use crate::editor::views::keyboard::Keyboard;
 use crate::editor::widgets::button::{Button, Icon};
 use crate::editor::widgets::selector::open_menu;
 use crate::editor::widgets::{Learnable, learnable, sense};
-use crate::music::{CustomScale, PitchClass, Scale, Tonality};
+use crate::music::{PitchClass, Scale, Tonality};
 use crate::notes::NoteSettings;
+use crate::params;
 
 /// From this confidence on, the bar is green.
 const SURE: f32 = 0.8;
@@ -53,15 +54,7 @@ pub fn show(frame: &mut Frame, rect: Rect, keyboard: &mut Keyboard, screen: &mut
     let custom = Button::new("Custom").named("Use a custom scale").lit(is_custom);
     if clicked(frame, custom, 2, "Uses a scale of your own, chosen on the keyboard.") {
         keyboard.edits_scale = !is_custom;
-        frame.controls.edit(|settings| {
-            let tonality = &mut settings.notes.tonality;
-            // The first custom scale starts from the one in force. One that was edited is kept.
-            if tonality.custom == CustomScale::default() {
-                (tonality.tonic, tonality.custom) =
-                    (in_force.tonic, CustomScale::of(in_force.classes()));
-            }
-            tonality.custom.on = !is_custom;
-        });
+        frame.controls.choose(params::named("scale_custom"), usize::from(!is_custom));
     }
     let shared = &frame.link.tuning;
     let is_tuned = notes.just_intonation
@@ -110,6 +103,7 @@ fn display(frame: &mut Frame, rect: Rect) {
         }),
         ..WidgetInfo::labeled(Role::ComboBox, true, "Key in force")
     });
+    let response = learnable(response, Learnable::Param("key"));
     key_menu(frame, &response.on_hover_text("Click to choose a key."));
 }
 

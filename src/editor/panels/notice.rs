@@ -1,4 +1,4 @@
-//! A message by the bottom of the display: where a file went, or what went wrong.
+//! A message at the bottom of a display: where a file went, or what went wrong.
 
 use std::path::PathBuf;
 
@@ -14,7 +14,8 @@ use crate::editor::widgets::sense;
 /// Long enough to read a path.
 const NEWS_SECONDS: f64 = 12.0;
 /// The lines of a longer message are cut off, so that its button stays in the window.
-const MOST_LINES: usize = 8;
+const MOST_LINES: usize = 12;
+const NARROW: f32 = 400.0;
 const FOLDER_WIDTH: f32 = 92.0;
 
 pub struct Notice {
@@ -41,34 +42,21 @@ impl Notice {
     }
 }
 
-/// Shows it inside the bottom edge of `over`.
+/// Shows it inside the bottom edge of `over`. Where that is narrow, its buttons go above its words.
 pub fn show(frame: &mut Frame, over: Rect) {
-    show_at(frame, over.shrink(8.0), |height| -height);
-}
-
-/// Shows it under `kept`, which stays in sight.
-pub fn show_below(frame: &mut Frame, kept: Rect) {
-    show_at(frame, kept, |_| 0.0);
-}
-
-/// `top` gives the distance of its top from the bottom of `over`, for its height.
-fn show_at(frame: &mut Frame, over: Rect, top: impl Fn(f32) -> f32) {
     let Some(notice) = frame.notice else { return };
-    let painter = frame.ui.painter();
-    let mut job = egui::text::LayoutJob::simple(
-        notice.text.clone(),
-        Type::Body.font(),
-        INK,
-        over.width() - 52.0 - notice.folder.as_ref().map_or(0.0, |_| FOLDER_WIDTH + 8.0),
-    );
+    let (painter, over) = (frame.ui.painter(), over.shrink(8.0));
+    let buttons = 28.0 + notice.folder.as_ref().map_or(0.0, |_| FOLDER_WIDTH + 8.0);
+    let room = if over.width() < NARROW { vec2(0.0, 22.0) } else { vec2(buttons, 0.0) };
+    let width = over.width() - 24.0 - room.x;
+    let mut job = egui::text::LayoutJob::simple(notice.text.clone(), Type::Body.font(), INK, width);
     job.wrap.max_rows = MOST_LINES;
     let galley = painter.layout_job(job);
-    let height = galley.size().y + 16.0;
-    let rect = inset(over, 0.0, over.height() + top(height), over.width(), height);
+    let rect = over.with_min_y(over.bottom() - galley.size().y - room.y - 16.0);
     let colour = if notice.is_error { RED } else { GREEN };
     painter.rect_filled(rect, SMALL_CORNER, GLASS.lerp_to_gamma(colour, 0.16));
     painter.outline(rect, SMALL_CORNER, colour);
-    painter.galley(rect.min + vec2(12.0, 8.0), galley, INK);
+    painter.galley(rect.min + vec2(12.0, 8.0 + room.y), galley, INK);
     // Absorbs clicks, so that they do not reach the controls underneath.
     sense(frame.ui, rect, "Notice", Sense::click_and_drag())
         .widget_info(|| WidgetInfo::labeled(Role::Alert, true, &notice.text));

@@ -20,7 +20,7 @@ pub fn activity(frame: &Frame, part: usize) -> (KeySet, bool) {
     let column = monitor.history.back().filter(|_| monitor.is_running() && engine.plays_notes());
     let voices = column.iter().flat_map(|column| &column.voices);
     let own = voices.filter(|voice| voice.serial != 0 && engine.bus_of(voice.part) == part);
-    let keys: KeySet = own.map(|voice| voice.key.round() as u8).collect();
+    let keys: KeySet = own.map(|voice| voice.note).collect();
     let has_sound = !settings.engines.waits_for_singer(part) || monitor.sung().is_some();
     (keys, !keys.is_empty() && has_sound && settings.is_audible(part))
 }

@@ -8,6 +8,7 @@ use crate::editor::Frame;
 use crate::editor::paint::{Paint, inset};
 use crate::editor::theme::{INK, INK_SOFT, Type, YELLOW};
 use crate::editor::widgets::button::Button;
+use crate::editor::widgets::entry;
 use crate::presets;
 
 const HEIGHT: f32 = 112.0;
@@ -17,22 +18,32 @@ pub struct Form {
     name: String,
     /// Whether a preset has that name already.
     taken: bool,
+    /// Whether the name has yet to be given the keyboard.
+    is_new: bool,
 }
 
 impl Form {
     /// A form with a name that no preset has.
     pub fn new(frame: &Frame) -> Self {
-        Self { name: frame.library.offer_name(&frame.controls), taken: false }
+        Self { name: frame.library.offer_name(&frame.controls), taken: false, is_new: true }
     }
 }
 
 /// Shows at the top of `rect`. Returns the uncovered area, or `None` once it is saved or closed.
-pub fn show(frame: &mut Frame, rect: Rect, Form { name, taken }: &mut Form) -> Option<Rect> {
+pub fn show(
+    frame: &mut Frame,
+    rect: Rect,
+    Form { name, taken, is_new }: &mut Form,
+) -> Option<Rect> {
     let (overlay, below) = rect.split_top_bottom_at_y(rect.top() + HEIGHT);
     let (heading, body, stays) = tray(frame, overlay);
     let slot = |x, width| inset(body, x, 12.0, width, 28.0);
     let field = TextEdit::singleline(name).font(Type::Heading.font()).align(Align2::LEFT_CENTER);
     let field = frame.ui.place(slot(8.0, 340.0), field).accessible_name("Preset name");
+    // The click that opened it would take the keyboard away again.
+    if !frame.ui.input(|input| input.pointer.any_click()) && std::mem::take(is_new) {
+        entry::take_keys(&field, name);
+    }
     if field.changed() {
         *taken = presets::saved_as(name, &frame.library.folders.presets).is_some();
     }
@@ -41,7 +52,7 @@ pub fn show(frame: &mut Frame, rect: Rect, Form { name, taken }: &mut Form) -> O
     painter.write_in(
         text_area,
         Align2::LEFT_CENTER,
-        "Save this patch as a preset",
+        "Save this sound as a preset",
         Type::Body,
         INK,
     );

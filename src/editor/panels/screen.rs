@@ -99,10 +99,9 @@ impl Screen {
             Some(_) => {}
             None => self.overlay = None,
         }
-        if !self.is_browsing() {
-            notice::show(frame, body);
-        }
-        readout::show(frame, rect.with_min_x(rect.right() - READOUT_WIDTH));
+        let beside = rect.with_min_x(rect.right() - READOUT_WIDTH);
+        readout::show(frame, beside);
+        notice::show(frame, if self.is_browsing() { beside } else { body });
     }
 
     fn tabs(&mut self, frame: &Frame, bar: Rect) {

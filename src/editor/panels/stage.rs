@@ -1,7 +1,9 @@
 //! The stage on which each singer is a disc, dragged sideways to pan and up or down for level.
 
+use std::f32::consts::{FRAC_PI_2, PI, TAU};
+
 use egui::accesskit::Role;
-use egui::{Align2, CursorIcon, Pos2, Rangef, Rect, Sense, Stroke, Vec2, WidgetInfo, pos2, vec2};
+use egui::{Align2, CursorIcon, Pos2, Rect, Sense, Stroke, Vec2, WidgetInfo, pos2, vec2};
 
 use super::part::{activity, announce, param_of};
 use crate::editor::Frame;
@@ -22,11 +24,15 @@ const SPACING: f32 = 2.0 * RADIUS + 1.0;
 struct Seat {
     place: Pos2,
     disc: Pos2,
+    /// Whether it is being carried, and may lie on another until it is put down.
+    is_carried: bool,
 }
 
 #[derive(Default)]
 pub struct Stage {
     seats: [Option<Seat>; PARTS],
+    /// The part whose disc the mouse holds.
+    held: Option<usize>,
 }
 
 impl Stage {
@@ -40,42 +46,61 @@ impl Stage {
             let [x, y] = axes(part).map(|param| param.to_travel(frame.controls.value(param)));
             floor.lerp_inside([x, 1.0 - y])
         });
-        self.seat(places, glass.x_range().shrink(RADIUS));
-        for (part, seat) in self.seats.into_iter().flatten().enumerate() {
-            disc(frame, seat, floor.size(), part);
+        self.seat(places, glass.shrink(RADIUS));
+        let seats = self.seats.into_iter().flatten().enumerate();
+        let (held, others): (Vec<_>, Vec<_>) =
+            seats.partition(|&(part, _)| self.held == Some(part));
+        self.held = None;
+        for (part, seat) in others.into_iter().chain(held) {
+            if disc(frame, seat, floor.size(), part) {
+                self.held = Some(part);
+            }
             note(frame, cell(notes, PARTS, 1, part).shrink2(vec2(1.0, 2.0)), part);
+        }
+        if self.held.is_none() && self.seats.iter().flatten().any(|seat| seat.is_carried) {
+            frame.keep_moving();
         }
     }
 
-    /// Finds a seat for each singer who has moved. The others keep theirs.
-    fn seat(&mut self, places: [Pos2; PARTS], across: Rangef) {
-        for (seat, place) in self.seats.iter_mut().zip(places) {
-            seat.take_if(|seat| seat.place != place);
+    /// Finds a seat in `room` for each singer who has moved. The others keep theirs.
+    fn seat(&mut self, places: [Pos2; PARTS], room: Rect) {
+        for (part, (seat, place)) in self.seats.iter_mut().zip(places).enumerate() {
+            *seat = match (*seat, self.held == Some(part)) {
+                (Some(was), true) if was.place != place => {
+                    Some(Seat { place, disc: was.disc + (place - was.place), is_carried: true })
+                }
+                (was, true) => was,
+                (was, false) => was.filter(|was| was.place == place && !was.is_carried),
+            };
         }
         let moved = Vec::from_iter((0..PARTS).filter(|&part| self.seats[part].is_none()));
         for &part in &moved {
-            // Those who come to one spot together stand on either side of it, in order.
+            // Those who come to one spot together stand in a ring around it.
             let place = places[part];
-            let crowd = moved.iter().filter(|&&other| places[other].distance(place) < RADIUS);
-            let rank: f32 = crowd.map(|other| f32::from(part.cmp(other) as i8)).sum();
-            let wish = pos2(across.clamp(place.x + 0.5 * rank * SPACING), place.y);
-            self.seats[part] = Some(Seat { place, disc: self.free_spot(wish, across) });
+            let is_near = |other: &&usize| places[**other].distance(place) < RADIUS;
+            let crowd = Vec::from_iter(moved.iter().filter(is_near));
+            let (rank, half_gap) =
+                (crowd.partition_point(|&&other| other < part), PI / crowd.len() as f32);
+            let reach = if crowd.len() > 1 { 0.5 * SPACING / half_gap.sin() } else { 0.0 };
+            let wish =
+                place + reach * Vec2::angled((2.0 * rank as f32 - 1.0) * half_gap - FRAC_PI_2);
+            self.seats[part] =
+                Some(Seat { place, disc: self.free_spot(wish, room), is_carried: false });
         }
     }
 
-    /// The nearest spot at the height of `wish` where a disc touches no other.
-    fn free_spot(&self, wish: Pos2, across: Rangef) -> Pos2 {
-        let others = || self.seats.iter().flatten().map(|seat| seat.disc);
-        let beside = others().flat_map(|other| {
-            let reach = (SPACING.powi(2) - (other.y - wish.y).powi(2)).max(0.0).sqrt();
-            [other.x - reach, other.x + reach]
-        });
-        let spots = std::iter::once(wish.x).chain(beside).map(|x| pos2(x, wish.y));
-        spots
-            .filter(|spot| across.contains(spot.x))
-            .filter(|&spot| others().all(|other| other.distance(spot) > 2.0 * RADIUS))
-            .min_by(|a, b| a.distance(wish).total_cmp(&b.distance(wish)))
-            .unwrap_or(wish)
+    /// The spot nearest to `wish` where a disc touches no other.
+    fn free_spot(&self, wish: Pos2, room: Rect) -> Pos2 {
+        const WAYS: usize = 16;
+        let ring = |reach: usize| {
+            (0..WAYS)
+                .map(move |way| wish + reach as f32 * Vec2::angled(TAU * way as f32 / WAYS as f32))
+        };
+        let is_free = |&spot: &Pos2| {
+            room.contains(spot)
+                && self.seats.iter().flatten().all(|seat| seat.disc.distance(spot) > 2.0 * RADIUS)
+        };
+        (0..room.height() as usize).flat_map(ring).find(is_free).unwrap_or(wish)
     }
 }
 
@@ -99,8 +124,13 @@ fn paint_floor(frame: &Frame, glass: Rect, floor: Rect) {
     }
 }
 
-/// One singer, whose pan and level go from end to end in a drag of `floor`.
-fn disc(frame: &mut Frame, Seat { place, disc: centre }: Seat, floor: Vec2, part: usize) {
+/// One singer, whose pan and level go from end to end in a drag of `floor`. Says whether it is held.
+fn disc(
+    frame: &mut Frame,
+    Seat { place, disc: centre, .. }: Seat,
+    floor: Vec2,
+    part: usize,
+) -> bool {
     let (name, params) = (format!("Part {} on the stage", part + 1), axes(part));
     let area = Rect::from_center_size(centre, Vec2::splat(2.0 * RADIUS));
     // It moves while it is held, so its place is no part of its ID.
@@ -123,22 +153,18 @@ fn disc(frame: &mut Frame, Seat { place, disc: centre }: Seat, floor: Vec2, part
     let is_audible = frame.controls.settings.mixer.is_audible(part);
     let colour = GLASS.lerp_to_gamma(PART_COLOURS[part], if is_audible { 1.0 } else { 0.4 });
     let (fill, ink) = if is_sounding { (colour, GLASS) } else { (GLASS, colour) };
-    if place.distance(centre) > RADIUS {
-        // A disc that has stepped aside points to where its singer is.
-        let under = vec2(0.0, RADIUS + 3.0 + 2.0 * part as f32);
-        let line = vec![centre, centre + under, place + under];
-        painter.line(line, Stroke::new(1.0, colour.gamma_multiply(0.5)));
-        painter.circle_filled(place + under, 1.5, colour);
-    }
+    // A disc that has stepped aside points to where its singer is.
+    painter.line_segment([centre, place], Stroke::new(1.5, colour));
+    painter.circle_filled(place, 2.0, colour);
     if is_sounding {
         painter.circle_filled(centre, 1.5 * RADIUS, colour.gamma_multiply(0.2));
     }
     let rim = if response.hovered() || response.dragged() { INK } else { colour };
     painter.circle(centre, RADIUS - 1.0, fill, Stroke::new(1.5, rim));
     painter.write(centre, Align2::CENTER_CENTER, &(part + 1).to_string(), Type::Body, ink);
-    response.on_hover_and_drag_cursor(CursorIcon::Move).on_hover_text(format!(
-        "{reading}.\nDrag sideways to pan, and up or down for the level. Double-click resets."
-    ));
+    let help = "Drag sideways to pan, and up or down for the level. Double-click resets.";
+    let response = response.on_hover_and_drag_cursor(CursorIcon::Move);
+    response.on_hover_text(format!("{reading}.\n{help}")).is_pointer_button_down_on()
 }
 
 fn note(frame: &mut Frame, place: Rect, part: usize) {

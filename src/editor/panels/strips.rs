@@ -4,6 +4,7 @@ use egui::{Align2, Rect, vec2};
 
 use super::part::{announce, param_of};
 use crate::editor::Frame;
+use crate::editor::layout::is_in_use;
 use crate::editor::paint::{Paint, cell, inset};
 use crate::editor::theme::{INK, INK_SOFT, PART_COLOURS, Type};
 use crate::editor::widgets::button::Button;
@@ -55,8 +56,9 @@ fn strip(frame: &mut Frame, rect: Rect, part: usize) {
         let param = param_of(part, control);
         let (is_on, place) =
             (frame.controls.value(param) > 0.0, inset(rect, x, middle - 12.0, 26.0, 24.0));
-        let button = Button::new(label).named(param.name).lit(is_on).show(frame.ui, place);
-        if explain(button, param).clicked() {
+        let button = Button::new(label).named(param.name).lit(is_on);
+        let button = button.dimmed(!is_in_use(param, &frame.controls.settings));
+        if explain(button.show(frame.ui, place), param).clicked() {
             frame.controls.set(param, f32::from(!is_on));
         }
     }

@@ -123,4 +123,7 @@ fn no_change_of_job_leaves_anything_on_the_lead_that_the_main_page_does_not_show
     let mut rig = new_instance();
     rig.click_each(&["Job: Tune the lead", "Job: Vocoder", "Job: Automatic harmony"]);
     assert_eq!(rig.text("tune"), "off");
+    rig.automate("double", "80");
+    rig.click("Job: Octave");
+    assert_eq!(rig.text("double"), "0 %");
 }

@@ -3,14 +3,18 @@
 use super::rig::Rig;
 use crate::test_signals::{RATE, key_hz, vowel};
 
+fn sing_in_g_minor(rig: &mut Rig) {
+    let tune = [55_u8, 58, 62, 63, 62, 60, 58, 57, 55, 53, 55, 58, 57, 55];
+    rig.play(&tune.map(|key| vowel(key_hz(key), 0.25, RATE)).concat(), &[]);
+}
+
 #[test]
 fn the_key_that_is_found_is_shown_with_its_confidence_and_one_click_keeps_it() {
     let mut rig = Rig::new(&[("notes", "scale")]);
     assert_eq!(rig.reading("Key in force"), "C major");
     rig.click("Find the key");
     assert_eq!(rig.reading("Key in force"), "C major, listening");
-    let tune = [55_u8, 58, 62, 63, 62, 60, 58, 57, 55, 53, 55, 58, 57, 55];
-    rig.play(&tune.map(|key| vowel(key_hz(key), 0.25, RATE)).concat(), &[]);
+    sing_in_g_minor(&mut rig);
     let reading = rig.reading("Key in force");
     assert!(reading.starts_with("G minor, ") && reading.ends_with(" % sure"), "{reading}");
     rig.click("Keep the key");
@@ -64,4 +68,21 @@ fn the_key_menus_say_what_overrules_them_until_one_is_used() {
     assert_eq!(menus(&rig), ["C", "Custom"]);
     rig.click_each(&["Scale", "Minor"]);
     assert_eq!(rig.reading("Key in force"), "C minor");
+}
+
+#[test]
+fn a_scale_chosen_under_auto_keeps_the_tonic_that_was_found() {
+    let mut rig = Rig::new(&[("notes", "scale"), ("auto_key", "on")]);
+    sing_in_g_minor(&mut rig);
+    rig.click_each(&["Scale", "Dorian"]);
+    assert_eq!(rig.reading("Key in force"), "G dorian");
+}
+
+#[test]
+fn the_key_page_spells_the_key_and_starts_a_custom_scale_as_the_readout_does() {
+    let mut rig = Rig::new(&[("key", "C#")]);
+    rig.turn_to("Key");
+    assert_eq!([rig.reading("Key"), rig.reading("Key in force")], ["Db", "Db major"]);
+    rig.click("Custom Scale");
+    assert_eq!(["scale_c_sharp", "scale_d"].map(|id| rig.text(id)), ["on", "off"]);
 }

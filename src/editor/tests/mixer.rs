@@ -1,11 +1,11 @@
 //! The part mixer, and the parts' colours on the pitch roll.
 
-use egui::{Event, Shape, vec2};
+use egui::{Shape, vec2};
 use egui_kittest::kittest::Queryable;
 
 use super::rig::{Call, Rig};
 use crate::editor::theme::PART_COLOURS;
-use crate::test_signals::{RATE, vowel};
+use crate::test_signals::{RATE, key_hz, vowel};
 
 fn mixer() -> Rig {
     let mut rig = Rig::new(&[]);
@@ -31,33 +31,42 @@ fn each_singer_can_be_taken_from_the_crowd_and_dragged_in_one_gesture_for_pan_an
         assert_eq!(calls.len(), 8);
         // It has followed the mouse, but for the step by which it stood aside from the others.
         let moved = rig.point_at(&name) - end;
-        assert!(moved.y.abs() < 1.0 && moved.x.abs() < 35.0, "{moved:?}");
+        assert!(moved.length() < 17.0, "{moved:?}");
     }
 }
 
 #[test]
-fn no_disc_ever_covers_another_and_only_the_dragged_one_moves() {
+fn a_dragged_disc_alone_moves_as_the_pointer_does_and_comes_down_clear_of_the_others() {
     let mut rig = Rig::new(&[]);
-    let discs = |rig: &Rig| {
+    let discs = |rig: &mut Rig| {
+        rig.harness.run_steps(2);
         [1, 2, 3, 4].map(|n| rig.harness.get_by_label(&format!("Part {n} on the stage")).rect())
     };
-    // Through the crowd, and then all into one corner.
-    let paths = [vec2(70.0, 6.0), vec2(-120.0, -10.0), vec2(-60.0, -60.0)];
-    for (by, part) in paths.into_iter().flat_map(|by| [1, 3, 0, 2].map(|part| (by, part))) {
-        let before = discs(&rig);
-        let start = rig.pull(&format!("Part {} on the stage", part + 1), vec2(0.0, 0.0));
-        for step in 1..=6 {
-            rig.send(Event::PointerMoved(start + by * step as f32 / 6.0));
-            rig.harness.step();
-            let now = discs(&rig);
-            for other in (0..4).filter(|&other| other != part) {
-                assert_eq!(now[other], before[other]);
-                assert!(now[other].center().distance(now[part].center()) >= now[part].width());
-            }
+    // On to a neighbour, through the crowd, and at last all into one corner.
+    let (corner, paths) =
+        (vec2(-200.0, -200.0), [vec2(12.0, 12.0), vec2(30.0, 6.0), vec2(-50.0, 20.0)]);
+    for (by, part) in paths.into_iter().chain([corner]).flat_map(|by| [0, 3, 1, 2].map(|n| (by, n)))
+    {
+        let before = discs(&mut rig);
+        let end = rig.pull(&format!("Part {} on the stage", part + 1), by);
+        let carried = discs(&mut rig);
+        assert!(by == corner || (carried[part].min - before[part].min - by).length() < 1.0);
+        rig.button(end, false);
+        let after = discs(&mut rig);
+        for other in (0..4).filter(|&other| other != part) {
+            assert_eq!([carried[other], after[other]], [before[other]; 2]);
+            assert!(after[other].center().distance(after[part].center()) >= after[part].width());
         }
-        rig.button(start + by, false);
     }
     assert_eq!([rig.value("part1_pan"), rig.value("part4_level")], [-1.0, 12.0]);
+}
+
+#[test]
+fn a_part_is_named_by_its_note_even_while_it_slides_with_the_singer() {
+    let mut rig = Rig::new(&[("notes", "scale"), ("expression", "100")]);
+    rig.play(&vowel(key_hz(59.7), 0.3, RATE), &[]);
+    rig.play(&vowel(key_hz(60.7), 0.25, RATE), &[]);
+    assert_eq!(rig.reading("Part 1"), "E4");
 }
 
 #[test]

@@ -86,7 +86,7 @@ fn round(rig: &mut Rig, arrow: &str) -> Vec<String> {
 }
 
 #[test]
-fn the_arrows_go_round_the_presets_that_need_nothing_more_than_the_present_job() {
+fn the_arrows_go_round_the_presets_that_suit_the_present_job() {
     let mut rig = Rig::new(&[]);
     let played = round(&mut rig, "Next preset");
     assert!(
@@ -103,13 +103,9 @@ fn the_arrows_go_round_the_presets_that_need_nothing_more_than_the_present_job()
     automatic.sort();
     let names = ["At the piano", "Barbershop", "Octave double", "Thirds", "Trio", "With guitar"];
     assert_eq!(automatic, names);
-}
 
-#[test]
-fn an_arrow_goes_on_from_a_preset_that_is_the_only_one_of_its_kind() {
-    let mut rig = Rig::new(&[]);
-    rig.click_each(&["Preset", "Guitar led", "Next preset"]);
-    assert_ne!(rig.reading("Preset"), "Guitar led");
+    rig.click("Job: Vocoder");
+    assert_eq!(round(&mut rig, "Next preset"), ["Robot", "Talk box", "Singing strings", "C5515"]);
 }
 
 #[test]

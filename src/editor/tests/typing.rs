@@ -74,6 +74,35 @@ fn a_click_elsewhere_takes_the_value_and_escape_or_an_untouched_text_leaves_it()
 }
 
 #[test]
+fn a_value_is_taken_before_the_click_that_leaves_it_does_anything() {
+    let mut rig = Rig::new(&[("texture", "40")]);
+    let mut type_and_tap = |text: &str, button: &str| {
+        rig.type_into("Texture", text);
+        // A tap on a trackpad is over within one frame.
+        rig.harness.get_by_label(button).click();
+        rig.harness.run_steps(3);
+        rig.text("texture")
+    };
+    assert_eq!(type_and_tap("50", "Side B"), "50 %");
+    assert_eq!(type_and_tap("60", "Side A"), "50 %");
+    assert_eq!(type_and_tap("70", "Job: Automatic harmony"), "70 %");
+    assert_eq!(type_and_tap("80", "Undo"), "70 %");
+    assert_eq!(type_and_tap("90", "Next preset"), "100 %");
+    rig.type_into("Expression", "12");
+    rig.type_into("Texture", "");
+    assert_eq!(rig.text("expression"), "12 %");
+}
+
+#[test]
+fn a_new_presets_name_can_be_typed_at_once() {
+    let mut rig = Rig::new(&[]);
+    rig.click("Save");
+    rig.send(Event::Text("Verse".to_owned()));
+    rig.tap(Key::Enter);
+    assert_eq!(rig.reading("Preset"), "Verse");
+}
+
+#[test]
 fn the_keyboard_alone_turns_a_knob_types_its_value_and_steps_through_a_menu() {
     let mut rig = Rig::new(&[("texture", "40")]);
     rig.harness.get_by_label("Texture").focus();
@@ -83,7 +112,8 @@ fn the_keyboard_alone_turns_a_knob_types_its_value_and_steps_through_a_menu() {
     rig.tap(Key::Enter);
     rig.send(Event::Text("9".to_owned()));
     rig.tap(Key::Enter);
-    assert_eq!(rig.text("texture"), "9 %");
+    rig.tap(Key::ArrowUp);
+    assert_eq!(rig.text("texture"), "11 %");
     rig.harness.get_by_label("Note Source").focus();
     rig.harness.run_steps(2);
     rig.tap(Key::ArrowDown);

@@ -5,7 +5,7 @@ use egui::{Align2, Color32, Painter, Pos2, Rect, Stroke, lerp, remap_clamp, vec2
 use crate::editor::Frame;
 use crate::editor::layout::Sketch;
 use crate::editor::paint::Paint;
-use crate::editor::theme::{BLUE, GRID, INK_SOFT, PART_COLOURS, Type, YELLOW};
+use crate::editor::theme::{BLUE, GRID, INK_SOFT, Type, YELLOW};
 use crate::params;
 use crate::processor::Settings;
 
@@ -107,7 +107,7 @@ fn compressor(plot: &Plot, settings: &Settings, voice_db: f32) {
     let output = |x: f32| share_of(compressor.output_db(lerp(FLOOR_DB..=0.0, x)), FLOOR_DB);
     plot.line([0.0, 0.0], [1.0, 1.0], 1.0, GRID);
     plot.function(output);
-    if voice_db > FLOOR_DB {
+    if compressor.on && voice_db > FLOOR_DB {
         let x = share_of(voice_db, FLOOR_DB);
         plot.painter.circle_filled(plot.at(x, output(x)), 3.5, YELLOW);
     }
@@ -143,7 +143,7 @@ fn envelope(plot: &Plot, settings: &Settings) {
 /// The singers of a triad from left to right, each note on its own line.
 fn choir(plot: &Plot, settings: &Settings) {
     let choir = settings.engines.harmonizer.ensemble.choir;
-    for (line, (side, colour)) in [-1.0, 1.0, 0.0].into_iter().zip(PART_COLOURS).enumerate() {
+    for (line, side) in [-1.0, 1.0, 0.0].into_iter().enumerate() {
         let y = 0.86 - 0.36 * line as f32;
         plot.line([0.06, y], [0.94, y], 1.0, GRID);
         for singer in 0..choir.singers {
@@ -152,7 +152,7 @@ fn choir(plot: &Plot, settings: &Settings) {
             // The golden angle never repeats.
             let stray = (2.4 * (singer + 3 * line as i32 + 1) as f32).sin();
             let astray = if choir.is_choir() { 0.12 * choir.scatter * stray } else { 0.0 };
-            plot.painter.circle_filled(plot.at(x, y + astray), 4.0, colour);
+            plot.painter.circle_filled(plot.at(x, y + astray), 4.0, plot.ink);
         }
     }
     plot.caption(Align2::LEFT_CENTER, "L");

@@ -63,9 +63,9 @@ pub fn show(
     let is_on_number = response.hover_pos().is_some_and(|at| number.contains(at));
     // Enter on the focused knob counts as a click, but is not the mouse's.
     if response.clicked() && (is_on_number || !response.clicked_by(PointerButton::Primary)) {
-        entry::begin(ui, response.id, text);
+        entry::begin(ui, &response, value_place.expand2(vec2(0.0, 2.0)), param, text);
     }
-    entry::show(ui, controls, response.id, value_place.expand2(vec2(0.0, 2.0)), param);
+    entry::show(ui, controls, response.id);
     let can_type = is_on_number && !response.dragged();
     let cursor = if can_type { CursorIcon::Text } else { CursorIcon::ResizeVertical };
     explain(response.on_hover_and_drag_cursor(cursor), param);

@@ -123,7 +123,7 @@ pub fn explain(response: Response, param: &Param) -> Response {
         ui.label(param.help);
         if matches!(param.kind, Kind::Number { .. } | Kind::Whole { .. }) {
             let hint = RichText::new(
-                "Drag or scroll; Shift is finer. Double-click resets. Click the number to type.",
+                "Drag or scroll; Shift is finer. Double-click the dial to reset, or click the number to type.",
             );
             ui.label(hint.font(Type::Label.font()).color(INK_SOFT));
         }

@@ -10,7 +10,6 @@ use crate::editor::layout::is_in_use;
 use crate::editor::linked;
 use crate::editor::paint::{Paint, cell, inset, light};
 use crate::editor::theme::{BLUE, INK, INK_SOFT, SMALL_CORNER, Type, WELL};
-use crate::editor::wording::value_text;
 use crate::params::Param;
 
 /// A longer menu goes on in another column.
@@ -19,17 +18,14 @@ const MENU_ROW: Vec2 = vec2(152.0, 22.0);
 /// A menu is no wider than this, however much room its cell has.
 const WIDEST_MENU: f32 = 180.0;
 
-fn names(param: &Param) -> Vec<String> {
-    (0..=param.range().1 as usize).map(|index| value_text(param, index as f32)).collect()
-}
-
 fn text_width(painter: &Painter, text: &str, size: Type) -> f32 {
     painter.layout_no_wrap(text.to_owned(), size.font(), INK).size().x
 }
 
 /// A row of buttons under a label, one for each choice.
 pub fn bank(ui: &mut Ui, controls: &mut Controls, rect: Rect, param: &'static Param, label: &str) {
-    let (names, field) = (names(param), field_under(ui.painter(), rect, label));
+    let (names, field) =
+        (linked::names(param, &controls.settings), field_under(ui.painter(), rect, label));
     let widths: Vec<_> =
         names.iter().map(|name| text_width(ui.painter(), name, Type::Body)).collect();
     let margin = (field.width() - widths.iter().sum::<f32>()) / names.len() as f32;
@@ -59,8 +55,10 @@ pub fn menu(
     let from = chosen.map_or(controls.value(param), |chosen| chosen as f32);
     let stepped = Some(steps(ui, &response)).filter(|&steps| steps != 0.0);
     let stepped = stepped.map(|steps| (from - steps).clamp(0.0, param.range().1) as usize);
-    if let Some(position) = open_menu(&response, || names(param), chosen).or(stepped) {
-        controls.edit(|settings| linked::choose(param, position, settings));
+    if let Some(position) =
+        open_menu(&response, || linked::names(param, &controls.settings), chosen).or(stepped)
+    {
+        controls.choose(param, position);
     }
 }
 

@@ -20,7 +20,7 @@ pub fn show(
 ) {
     let response = explain(sense(ui, target, param.name, Sense::click()), param);
     if response.clicked() {
-        controls.set(param, 1.0 - controls.value(param));
+        controls.choose(param, usize::from(controls.value(param) == 0.0));
     }
     let on = controls.value(param) > 0.5;
     response.widget_info(|| WidgetInfo::selected(Role::CheckBox, true, on, param.name));

@@ -177,3 +177,11 @@ fn stepping_through_the_presets_under_a_held_chord_makes_no_click_and_leaves_no_
     rig.send([0x90, 60, 100]);
     assert!(rig.sounds(0.0), "a held note would have been heard");
 }
+
+#[test]
+fn a_knob_on_a_parts_interval_is_heard_in_any_voicing() {
+    let mut rig = Rig::new(Setup::default(), &[("voicing", "around")]);
+    rig.learn(Target::parameter("interval3"), &[[0xB0, 21, 30], [0xB0, 21, 40]]);
+    assert_eq!([rig.text("voicing"), rig.text("interval2")], ["custom", "4th-down"]);
+    assert_ne!(rig.text("interval3"), "off");
+}
