@@ -27,6 +27,8 @@ const MISSING_THIRD: f32 = 3.0;
 /// fifth there and back.
 const NO_BASS: f32 = 2.0;
 const BASS_ASTRAY: f32 = 16.0;
+/// What each semitone of such a leap costs, so that a bass stays low.
+const BASS_LEAPING: f32 = 0.3;
 /// For two that meet or cross, and for two that rub.
 const CROSSING: f32 = 20.0;
 const RUBBING: f32 = 3.0;
@@ -63,7 +65,11 @@ pub fn write(
     let options: Vec<_> =
         chords.iter().map(|&(span, chord)| voicings(song, &holders, span, chord)).collect();
     let moved = |_, from: [u8; PARTS], to: [u8; PARTS]| {
-        from.iter().zip(to).map(|(from, to)| f32::from(from.abs_diff(to))).sum()
+        let cost = |(place, holder): (usize, &Holder)| {
+            let is_bass = song.voices[holder.part] == VoiceType::Bass;
+            f32::from(from[place].abs_diff(to[place])) * if is_bass { BASS_LEAPING } else { 1.0 }
+        };
+        holders.iter().enumerate().map(cost).sum()
     };
     for (&(span, _), keys) in chords.iter().zip(cheapest_options(&options, moved)) {
         for (&Holder { part, vowel, .. }, key) in holders.iter().zip(keys) {

@@ -93,6 +93,7 @@ fn a_bass_who_holds_takes_the_bass_of_each_chord_under_the_others() {
         for (phrase, chord) in chords.into_iter().enumerate() {
             let key = |part| keys_of(&song, part)[4 * phrase];
             assert_eq!(usize::from(key(0) % 12), chord.bass().index(), "{chord}");
+            assert!(key(0) < 60, "{chord} is sung on {}", key(0));
             assert!((1..holders).all(|part| key(part) > key(0)), "{chord}");
         }
     }
