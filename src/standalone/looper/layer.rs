@@ -91,9 +91,11 @@ impl Layer {
     /// A copy of a loop of `len` frames. If it is still being written, it breaks off where the writing
     /// has got to, so the copy is faded out and in again there.
     pub fn copy(&self, len: usize, fade_frames: usize) -> Vec<Frame> {
-        let (is_finished, from) = (self.is_finished(), self.head.load(Acquire) % len);
+        // An open first take runs on past the copy's end.
+        let head = || self.head.load(Acquire).min(len);
+        let (is_finished, from) = (self.is_finished(), head());
         let mut frames = Vec::from_iter((0..len).map(|position| self.get(position)));
-        let moved = (self.head.load(Acquire) + len - from) % len;
+        let moved = (head() + len - from) % len;
         if !is_finished {
             let around = (moved + 2 * fade_frames).min(len);
             for n in 0..around {

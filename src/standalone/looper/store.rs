@@ -17,8 +17,10 @@ use crate::wav::{SampleFormat, WavWriter};
 const INDEX_FILE: &str = "loop.json";
 /// Goes up when an older release would misread the index.
 const FORMAT: u32 = 1;
-/// An overdub that goes on is saved after each lap, but no more often than this.
+/// An overdub that goes on is saved after each lap, and an open first take whenever it has grown by a part in
+/// [`GROWTH_PARTS`], since its file is written whole. Neither is saved more often than this.
 const UNFINISHED_SECONDS: u64 = 3;
+const GROWTH_PARTS: u64 = 8;
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 struct Index {
@@ -31,10 +33,11 @@ struct Index {
     heard: usize,
 }
 
-/// A layer's file, and how far the layer had been written when that was made.
+/// A layer's file with its length, and how far the layer had been written when that was made.
 struct Saved {
     id: u64,
     number: u32,
+    frames: usize,
     written: u64,
 }
 
@@ -89,7 +92,7 @@ impl Store {
             ensure!(is_whole, "{} is cut short", path.display());
             let [left, right] = sides;
             let layer = desk.layer_of(left.into_iter().zip(right).map(Into::into));
-            self.saved.push(Saved { id: layer.id, number, written: layer.written() });
+            self.saved.push(Saved { id: layer.id, number, frames, written: layer.written() });
             stack.layers.push(layer);
         }
         self.index = Some(index);
@@ -98,12 +101,13 @@ impl Store {
 
     /// Brings the disk up to date. At the `last` time, that includes whatever is unfinished.
     pub fn save(&mut self, stack: &Stack, is_last: bool) -> Result<()> {
+        let (&Stack { rate, is_dry, .. }, frames) = (stack, self.frames_to_keep(stack));
         let mut layers = Vec::new();
-        for layer in stack.layers.iter().filter(|_| stack.has_loop()) {
-            let Some(number) = self.save_layer(layer, stack, is_last)? else { break };
+        for layer in stack.layers.iter().filter(|_| frames > 0) {
+            let Some(number) = self.save_layer(layer, rate, frames, is_last)? else { break };
             layers.push(number);
         }
-        let (&Stack { rate, frames, is_dry, .. }, heard) = (stack, stack.heard.min(layers.len()));
+        let heard = stack.heard.min(layers.len());
         let index = (!layers.is_empty()).then_some(Index {
             format: FORMAT,
             rate,
@@ -129,26 +133,58 @@ impl Store {
         Ok(())
     }
 
-    /// The number of a layer's file, unless it is too new to have one.
-    fn save_layer(&mut self, layer: &Layer, stack: &Stack, is_last: bool) -> Result<Option<u32>> {
+    fn file_of(&self, layer: &Layer) -> Option<&Saved> {
+        self.saved.iter().find(|saved| saved.id == layer.id)
+    }
+
+    /// The length of the loop on the disk. An open first take is kept as if it had been closed when it was saved.
+    fn frames_to_keep(&self, stack: &Stack) -> usize {
+        match &stack.layers[..] {
+            _ if stack.is_cleared => 0,
+            [open] if stack.frames == 0 => {
+                let (kept, written) =
+                    (self.file_of(open).map_or(0, |it| it.frames as u64), open.written());
+                let growth = (kept / GROWTH_PARTS).max(UNFINISHED_SECONDS * u64::from(stack.rate));
+                (if written >= kept + growth { written } else { kept }) as usize
+            }
+            _ => stack.frames,
+        }
+    }
+
+    /// The number of a layer's file of so many `frames`, unless it is too new to have one.
+    fn save_layer(
+        &mut self,
+        layer: &Layer,
+        rate: u32,
+        frames: usize,
+        is_last: bool,
+    ) -> Result<Option<u32>> {
         let (is_due, written) = (layer.is_finished() || is_last, layer.written());
-        let old = self.saved.iter().find(|saved| saved.id == layer.id);
+        let old = self.file_of(layer);
+        let is_resized = old.is_some_and(|old| old.frames != frames);
         let unsaved = written - old.map_or(0, |old| old.written);
-        let is_long =
-            unsaved >= (stack.frames as u64).max(UNFINISHED_SECONDS * u64::from(stack.rate));
-        if !(is_long || (is_due && (unsaved > 0 || old.is_none()))) {
+        let is_long = unsaved >= (frames as u64).max(UNFINISHED_SECONDS * u64::from(rate));
+        if !(is_resized || is_long || (is_due && (unsaved > 0 || old.is_none()))) {
             return Ok(old.map(|old| old.number));
         }
-        let is_free = |number: &u32| self.saved.iter().all(|saved| saved.number != *number);
-        let number = old.map(|old| old.number).or_else(|| (1..u32::MAX).find(is_free)).unwrap_or(0);
-        let (path, frames) =
-            (self.path_of(number), layer.copy(stack.frames, fade_frames(stack.rate)));
+        // A file that the index on the disk names must keep the length that it gives.
+        let own = old.filter(|_| !is_resized).map(|old| old.number);
+        let number = own.unwrap_or_else(|| self.free_number());
+        let path = self.path_of(number);
         std::fs::create_dir_all(&self.folder)
-            .and_then(|()| write_wav(&path, stack.rate, &frames))
+            .and_then(|()| write_wav(&path, rate, &layer.copy(frames, fade_frames(rate))))
             .with_context(|| format!("cannot write {}", path.display()))?;
         self.saved.retain(|saved| saved.id != layer.id);
-        self.saved.push(Saved { id: layer.id, number, written });
+        self.saved.push(Saved { id: layer.id, number, frames, written });
         Ok(Some(number))
+    }
+
+    fn free_number(&self) -> u32 {
+        let is_free = |number: &u32| {
+            self.saved.iter().all(|saved| saved.number != *number)
+                && self.index.as_ref().is_none_or(|index| !index.layers.contains(number))
+        };
+        (1..u32::MAX).find(is_free).unwrap_or(0)
     }
 
     /// Removes the layers that the index no longer names, and any that a crash left half written.

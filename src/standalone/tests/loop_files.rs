@@ -62,6 +62,54 @@ fn an_overdub_that_never_ended_survives_a_crash_without_a_click() {
     assert!(peak(&heard) > 0.05 && sharpest_corner(&heard) < 0.005, "{}", sharpest_corner(&heard));
 }
 
+/// A rig whose first take has been open for seven seconds, and was last saved `tended_seconds` into them.
+fn recording_since(tended_seconds: usize) -> Rig {
+    let mut rig = Rig::looping(LoopOptions::default());
+    let voice = sine(233.3, 0.1, 8.0, RATE);
+    for (second, sound) in voice.chunks(RATE as usize).enumerate() {
+        rig.play(sound);
+        if second == 0 {
+            rig.press(Cycle);
+        } else if second <= tended_seconds {
+            assert_eq!(rig.tend(), []);
+        }
+    }
+    rig
+}
+
+#[test]
+fn a_first_take_that_was_never_closed_survives_a_crash_as_a_loop_without_a_click() {
+    for (tended_seconds, kept_seconds) in [(4, 4.0), (6, 4.0), (7, 7.0)] {
+        let mut rig = recording_since(tended_seconds).crash();
+        assert_eq!(rig.loop_state(), LoopState::Stopped);
+        assert!((rig.session.status().looper.length_seconds - kept_seconds).abs() < 0.02);
+        rig.press(Cycle);
+        let heard = rig.rest(8 * RATE as usize);
+        assert!(
+            peak(&heard) > 0.09 && sharpest_corner(&heard) < 0.005,
+            "{}",
+            sharpest_corner(&heard)
+        );
+    }
+}
+
+#[test]
+fn a_first_take_that_was_saved_while_open_is_then_kept_as_it_was_closed_or_not_at_all() {
+    // The crash comes before the seam's last samples have.
+    let mut rig = recording_since(4);
+    rig.press(Cycle);
+    rig.rest(1);
+    rig.tend();
+    assert_eq!(std::fs::read_dir(rig.home.path().join("loop")).unwrap().count(), 2);
+    assert_eq!(rig.crash().session.status().looper.length_seconds, 7.0);
+
+    let mut rig = recording_since(4);
+    rig.press(Undo);
+    rig.rest(1);
+    rig.tend();
+    assert_eq!(rig.crash().loop_state(), LoopState::Empty);
+}
+
 #[test]
 fn a_device_that_is_lost_while_recording_leaves_a_loop_of_what_was_sung_with_no_click() {
     let mut rig = Rig::looping(LoopOptions::default());
