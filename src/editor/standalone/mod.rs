@@ -13,7 +13,7 @@ pub mod setup;
 mod sound;
 mod stage;
 
-use egui::{Pos2, Rect, Ui, vec2};
+use egui::{Key, Pos2, Rect, Ui, vec2};
 
 use super::paint::{Paint, inset, light};
 use super::theme::{CORNER, GREEN, INK, INK_SOFT, PLATE, RED, YELLOW};
@@ -184,7 +184,9 @@ impl Frame<'_> {
         let (status, connections) = (self.status, &self.status.connections);
         let (text, ink) = if let Some(target) = &status.learning {
             let cancel = rect.with_min_x(rect.right() - 64.0);
-            if Button::new("Cancel").named("Cancel learning").show(self.ui, cancel).clicked() {
+            let cancel_button =
+                Button::new("Cancel").named("Cancel learning").show(self.ui, cancel);
+            if cancel_button.clicked() || self.ui.input(|input| input.key_pressed(Key::Escape)) {
                 self.requests.push(Request::Learn(None));
             }
             rect.max.x = cancel.left();

@@ -106,6 +106,24 @@ fn a_right_click_on_a_control_learns_it_and_the_list_forgets_it() {
 }
 
 #[test]
+fn learning_is_cancelled_by_its_button_and_by_escape() {
+    let cancels: [fn(&mut Window); 2] = [
+        |window| click(window, &["Cancel learning"]),
+        |window| window.key_press(egui::Key::Escape),
+    ];
+    for cancel in cancels {
+        let mut rig = Rig::new(Setup::default(), &[]);
+        rig.learn(Target::Panic, &[]);
+        let mut window = open(&rig);
+        assert_eq!(rig.session.status().learning, Some(Target::Panic));
+        cancel(&mut window);
+        window.run_steps(3);
+        rig.send([0xB0, 80, 127]);
+        assert!(rig.session.status().bindings.is_empty());
+    }
+}
+
+#[test]
 fn the_systems_shortcut_quits_and_its_letter_alone_does_not() {
     let rig = Rig::new(Setup::default(), &[]);
     let mut window = open(&rig);
