@@ -9,7 +9,7 @@ use jack::{
 };
 
 use super::driver::{Driver, lacking_channels, not_connected};
-use super::performer::{MOST_SAMPLES, message_from};
+use super::performer::{Incoming, MOST_SAMPLES};
 use super::stage::Stage;
 use crate::editor::standalone::setup::{Connections, Devices, Playing, Routing, Selection, Survey};
 
@@ -316,7 +316,7 @@ impl jack::ProcessHandler for Process {
         let mut start = 0;
         while start < left.len() {
             while let Some(event) = received.next_if(|event| event.time as usize <= start) {
-                message_from(event.bytes).inspect(|message| performer.receive(message));
+                Incoming::decode(event.bytes, &mut |incoming| performer.receive(incoming));
             }
             let next_event = received.peek().map_or(usize::MAX, |event| event.time as usize);
             let end = next_event.min(start + MOST_SAMPLES).min(left.len());

@@ -11,23 +11,39 @@ use super::stage::Signals;
 use super::tempo::{Clock, Taps};
 use super::triggers::{Claims, Cue, Movement, TRIGGERS};
 use crate::dsp::Smoother;
-use crate::instance::Instance;
 use crate::instance::midi::{self, HOLDING_PEDALS, Message};
+use crate::instance::{Instance, mts};
 use crate::midi::{Command, Event, Transport};
 use crate::recording::RecorderState;
 
 /// The most samples that are played in one call.
 pub const MOST_SAMPLES: usize = 256;
-/// The status byte of a pulse of MIDI clock.
+/// The status bytes of a pulse of MIDI clock, and of a system-exclusive message.
 const CLOCK: u8 = 0xF8;
+const SYSTEM_EXCLUSIVE: u8 = 0xF0;
 
-/// The channel message or the pulse of clock in these bytes, if they are one.
-pub fn message_from(bytes: &[u8]) -> Option<Message> {
-    match *bytes {
-        [CLOCK] => Some([CLOCK, 0, 0]),
-        [status @ 0xC0..0xE0, first @ 0..128] => Some([status, first, 0]),
-        [status @ 0x80..0xF0, first @ 0..128, second @ 0..128] => Some([status, first, second]),
-        _ => None,
+/// What comes in on a MIDI port, in pieces of one size.
+#[derive(Clone, Copy)]
+pub enum Incoming {
+    /// A pulse of MIDI clock.
+    Pulse,
+    Channel(Message),
+    /// One key's share of a message of the MIDI Tuning Standard.
+    Tuning(Event),
+}
+
+impl Incoming {
+    /// Gives the pieces of a message, if it is of a kind that is followed.
+    pub fn decode(bytes: &[u8], emit: &mut dyn FnMut(Self)) {
+        match *bytes {
+            [CLOCK] => emit(Self::Pulse),
+            [status @ 0xC0..0xE0, first @ 0..128] => emit(Self::Channel([status, first, 0])),
+            [status @ 0x80..0xF0, first @ 0..128, second @ 0..128] => {
+                emit(Self::Channel([status, first, second]));
+            }
+            [SYSTEM_EXCLUSIVE, ..] => mts::decode(bytes, &mut |event| emit(Self::Tuning(event))),
+            _ => {}
+        }
     }
 }
 
@@ -91,11 +107,16 @@ impl Performer {
         (self.microphone_gain, self.output_gain) = [Smoother::new(0.0, rate as f32); 2].into();
     }
 
-    /// Takes a message at the next sample.
-    pub fn receive(&mut self, message: &Message) {
-        if message[0] == CLOCK {
-            return self.follow_clock();
+    /// Takes MIDI at the next sample.
+    pub fn receive(&mut self, incoming: Incoming) {
+        match incoming {
+            Incoming::Pulse => self.follow_clock(),
+            Incoming::Channel(message) => self.take_message(&message),
+            Incoming::Tuning(event) => self.instance.handle(None, event),
         }
+    }
+
+    fn take_message(&mut self, message: &Message) {
         if let Some(movement) = Movement::of(message, &mut self.values)
             && self.claims.covers(movement.trigger)
         {

@@ -7,7 +7,7 @@ use std::time::Duration;
 use rtrb::{Consumer, Producer};
 
 use super::super::driver::{not_connected, not_opened};
-use super::super::performer::message_from;
+use super::super::performer::Incoming;
 use super::super::stage::Stage;
 use super::midi_system::{MidiSystem, Port, Receiver};
 use crate::editor::standalone::setup::{Connections, Devices, Routing, Selection, Survey};
@@ -54,13 +54,17 @@ impl Drop for Output {
 pub struct MidiPorts {
     stage: Arc<Stage>,
     /// Each port's thread locks this. The audio thread has the other end.
-    received: Arc<Mutex<Producer<Message>>>,
+    received: Arc<Mutex<Producer<Incoming>>>,
     inputs: Vec<(Port, Box<dyn Any>)>,
     output: Arc<Mutex<Option<Output>>>,
 }
 
 impl MidiPorts {
-    pub fn new(stage: Arc<Stage>, received: Producer<Message>, to_send: Consumer<Message>) -> Self {
+    pub fn new(
+        stage: Arc<Stage>,
+        received: Producer<Incoming>,
+        to_send: Consumer<Message>,
+    ) -> Self {
         let output = Arc::default();
         let port = Arc::downgrade(&output);
         std::thread::spawn(move || send(to_send, &port));
@@ -118,10 +122,12 @@ impl MidiPorts {
         }
         let (stage, received) = (self.stage.clone(), self.received.clone());
         let pass_on = move |bytes: &[u8]| {
-            if message_from(bytes).is_some_and(|message| lock(&received).push(message).is_err()) {
-                // What was lost may have been the end of a note.
-                stage.release_keys();
-            }
+            Incoming::decode(bytes, &mut |incoming| {
+                if lock(&received).push(incoming).is_err() {
+                    // What was lost may have been the end of a note.
+                    stage.release_keys();
+                }
+            });
         };
         self.inputs.push((port.clone(), system.listen(port, Box::new(pass_on))?));
         Ok(())

@@ -50,7 +50,7 @@ macro_rules! with_sample_type {
 /// What the output's callback reads and writes besides the device. It outlives any one stream.
 pub struct Wires {
     pub input: Option<Reader>,
-    pub midi_in: Consumer<Message>,
+    pub midi_in: Consumer<performer::Incoming>,
     pub midi_out: Producer<Message>,
 }
 
@@ -239,8 +239,8 @@ fn render(
 ) {
     let (mut inputs, len) = ([[0.0; MOST_SAMPLES]; 2], sound[0].len());
     if let Some(wires) = &mut wires {
-        while let Ok(message) = wires.midi_in.pop() {
-            performer.receive(&message);
+        while let Ok(incoming) = wires.midi_in.pop() {
+            performer.receive(incoming);
         }
         if let Some(input) = &mut wires.input {
             (0..len).for_each(|index| [inputs[0][index], inputs[1][index]] = input.next());

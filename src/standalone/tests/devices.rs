@@ -177,7 +177,7 @@ fn the_audio_thread_does_not_allocate() {
     let trips = crate::test_allocations::during(|| {
         for message in [[0x90, 60, 100], [0xC0, 3, 0], [0xB0, 64, 127], [0xD0, 9, 0], [0x80, 60, 0]]
         {
-            performer.receive(&message);
+            performer.receive(Incoming::Channel(message));
             performer.play([&[0.1; 256]; 2], [&mut [0.0; 256], &mut [0.0; 256]], &mut |_, _| true);
         }
     });

@@ -40,7 +40,10 @@ fn in_an_hour_of_songs_and_loops_the_audio_thread_never_allocates_and_memory_doe
             let program = (second == 0).then_some([0xC0, minute as u8 % 3, 0]);
             let mut performer = rig.session.stage.performer().unwrap();
             let trips = during(|| {
-                press.iter().chain(&program).for_each(|message| performer.receive(message));
+                press
+                    .iter()
+                    .chain(&program)
+                    .for_each(|&it| performer.receive(Incoming::Channel(it)));
                 for voice in voice.as_chunks::<250>().0 {
                     let [left, right] = &mut [[0.0; 250]; 2];
                     performer.play([voice, &[]], [left, right], &mut |_, _| true);

@@ -54,7 +54,7 @@ struct Desk {
     sockets: Sockets,
     ports: MidiPorts,
     routing: Routing,
-    received: Consumer<Message>,
+    received: Consumer<Incoming>,
     sent: mpsc::Receiver<(String, Vec<u8>)>,
 }
 
@@ -82,13 +82,31 @@ impl Desk {
 
     /// Presses a key on a port, and says how often it arrives.
     fn press(&mut self, name: &str) -> usize {
+        self.send(name, &KEY)
+    }
+
+    fn send(&mut self, name: &str, bytes: &[u8]) -> usize {
         for (_, listener) in self.sockets.listeners.borrow().iter().filter(|it| it.0 == name) {
-            listener.upgrade().inspect(|receiver| receiver.borrow_mut()(&KEY));
+            listener.upgrade().inspect(|receiver| receiver.borrow_mut()(bytes));
         }
         let arrived = Vec::from_iter(std::iter::from_fn(|| self.received.pop().ok()));
-        arrived.iter().for_each(|&message| self.rig.send(message));
+        arrived.iter().for_each(|&incoming| self.rig.receive(incoming));
         arrived.len()
     }
+}
+
+#[test]
+fn the_midi_tuning_standard_retunes_a_key_and_other_exclusive_messages_do_nothing() {
+    let mut desk = Desk::new(&["Keys"]);
+    desk.maintain();
+    desk.press("Keys");
+    let mut hz_after = |bytes: &[u8]| {
+        desk.send("Keys", bytes);
+        crate::test_signals::pitch_hz(&desk.rig.rest(20_000)[10_000..], RATE).round()
+    };
+    assert_eq!(hz_after(b"\xf0\x7e\x7f\x06\x01\xf7"), 262.0);
+    // Middle C goes down by a quarter tone.
+    assert_eq!(hz_after(b"\xf0\x7f\x7f\x08\x02\0\x01\x3c\x3b\x40\0\xf7"), 254.0);
 }
 
 #[test]

@@ -228,7 +228,7 @@ fn a_loop_that_follows_midi_clock_stays_with_it() {
     // The clock is slower than the loop by a fiftieth of a second in every four laps.
     for lap in 0..24 {
         let pulses = (0..24).flat_map(|_| {
-            rig.send([0xF8, 0, 0]);
+            rig.receive(Incoming::Pulse);
             rig.rest(1_010)
         });
         let [(at, 100)] = clicks(&Vec::from_iter(pulses))[..] else { panic!("in lap {lap}") };

@@ -16,7 +16,7 @@ use tempfile::TempDir;
 
 use super::learn;
 use super::memory::Setup;
-use super::performer::MOST_SAMPLES;
+use super::performer::{Incoming, MOST_SAMPLES};
 use super::session::{Ends, Session, Start};
 use super::set_lists::SetLists;
 use crate::editor::Folders;
@@ -81,9 +81,13 @@ impl Rig {
         self.session.report(Backend::System, Survey::default(), connections, ROUND_TRIP_SECONDS);
     }
 
-    /// Sends MIDI, and lets the pedals' thread have its turn.
     fn send(&mut self, message: Message) {
-        self.session.stage.performer().unwrap().receive(&message);
+        self.receive(Incoming::Channel(message));
+    }
+
+    /// Sends MIDI, and lets the pedals' thread have its turn.
+    fn receive(&mut self, incoming: Incoming) {
+        self.session.stage.performer().unwrap().receive(incoming);
         while let Ok(movement) = self.ends.movements.pop() {
             learn::act(&self.session, movement);
         }
@@ -155,7 +159,7 @@ pub fn play(project: &[u8]) -> Play {
         for (end, message) in stops.chain([(voice.len(), None)]) {
             let sides = [&mut left[start..end], &mut right[start..end]];
             performer.play([&voice[start..end], &[]], sides, &mut |_, _| true);
-            message.into_iter().for_each(|message| performer.receive(message));
+            message.into_iter().for_each(|&message| performer.receive(Incoming::Channel(message)));
             start = end;
         }
     })

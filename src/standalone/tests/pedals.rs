@@ -90,7 +90,7 @@ fn taps_set_the_tempo_of_the_delay_until_midi_clock_is_followed_and_comes() {
     for (follows, beat_samples) in [(false, 32_000), (true, 19_200)] {
         rig.session.request(Request::FollowClock(follows));
         for pulse in 0..96 {
-            rig.send(super::super::performer::message_from(&[0xF8]).unwrap());
+            Incoming::decode(&[0xF8], &mut |pulse| rig.receive(pulse));
             rig.play(&[0.0; 800]);
             if pulse > 80 && pulse % 7 == 0 && follows {
                 rig.stamp(Target::TapTempo);
