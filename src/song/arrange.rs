@@ -1,7 +1,7 @@
 //! Writes the parts from the lead, the chords and the sections, a whole phrase at a time.
 
 use super::timeline::{Ms, Span, Timed, Timeline};
-use super::{Line, Note, SHORTEST_NOTE, Song, Task, pads, phrases};
+use super::{Line, Note, SHORTEST_NOTE, Song, pads, phrases, registers};
 use crate::analysis::viterbi::cheapest_options;
 use crate::music::part_writing::{Keys, Situation, moving_cost};
 use crate::music::{Chord, ChordScale, Interval, KeySet, Vowel};
@@ -11,8 +11,6 @@ use crate::voices::PARTS;
 const HELD: Ms = 450;
 /// A change of chord nearer than this to the end of a note moves no part.
 const BRIEFEST_PIECE: Ms = 150;
-/// A part takes a whole phrase in another octave if that brings this share of it into its range.
-const OCTAVE_GAIN: f32 = 0.3;
 /// The semitones above the melody's pitch class that agree with it: the octave, thirds, fourth, fifth and sixths.
 const CONSONANCES: [u8; 7] = [0, 3, 4, 5, 7, 8, 9];
 
@@ -40,8 +38,10 @@ impl Song {
             let notes: Vec<_> =
                 self.lead().during(section.span).iter().filter(is_within).copied().collect();
             pads::write(self, section, &chords, &mut parts);
-            for phrase in phrases(&notes) {
-                self.follow_phrase(phrase, section.value, &chords, &mut parts);
+            let phrases = Vec::from_iter(phrases(&notes));
+            let registers = registers::choose(&phrases, section.value, self.voices);
+            for (phrase, intervals) in phrases.into_iter().zip(registers) {
+                self.follow_phrase(phrase, intervals, &chords, &mut parts);
             }
         }
         parts
@@ -56,14 +56,10 @@ impl Song {
     fn follow_phrase(
         &self,
         phrase: &[Timed<Note>],
-        tasks: [Task; PARTS],
+        intervals: [Interval; PARTS],
         chords: &Timeline<Chord>,
         parts: &mut [Timeline<Note>; PARTS],
     ) {
-        let intervals = std::array::from_fn(|part| match tasks[part] {
-            Task::Follow(interval) => in_best_octave(interval, phrase, self.voices[part].range()),
-            Task::Silent | Task::Hold(_) => Interval::Off,
-        });
         let pieces: Vec<_> = phrase.iter().flat_map(|note| pieces_of(*note, chords)).collect();
         let options: Vec<_> = pieces.iter().map(|piece| self.options(piece, intervals)).collect();
         let path = cheapest_options(&options, |step, from, to| {
@@ -113,24 +109,6 @@ fn parallel(interval: Interval, melody: u8, scale: KeySet, range: KeySet) -> Opt
         CONSONANCES.iter().map(|semitones| (melody % 12 + semitones) % 12).collect::<KeySet>();
     let allowed = range & scale & (KeySet::in_every_octave(agreeing.classes()) | KeySet::of(key));
     allowed.nearest(key.into()).or(range.nearest(key.into()))
-}
-
-fn in_best_octave(interval: Interval, phrase: &[Timed<Note>], range: KeySet) -> Interval {
-    let total: Ms = phrase.iter().map(|note| note.span.len()).sum();
-    let cost = |&(octaves, moved): &(i32, Interval)| {
-        let key = |note: &Timed<Note>| {
-            (f32::from(note.value.key) + moved.usual_semitones()).round() as u8
-        };
-        let outside: Ms = phrase
-            .iter()
-            .filter(|note| !range.contains(key(note)))
-            .map(|note| note.span.len())
-            .sum();
-        outside as f32 / total as f32 + OCTAVE_GAIN * (octaves.abs() as f32).sqrt()
-    };
-    let choices =
-        (-3..=3).filter_map(|octaves| Some((octaves, interval.moved_by_octaves(octaves)?)));
-    choices.min_by(|a, b| cost(a).total_cmp(&cost(b))).map_or(interval, |(_, moved)| moved)
 }
 
 fn pieces_of(note: Timed<Note>, chords: &Timeline<Chord>) -> Vec<Piece> {

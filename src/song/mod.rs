@@ -15,6 +15,7 @@ mod file;
 mod midi;
 mod pads;
 mod player;
+mod registers;
 mod score;
 mod shared;
 mod stale;

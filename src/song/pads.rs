@@ -15,6 +15,8 @@ const TOP_SEMITONES: f32 = 2.0;
 const SPACING_SEMITONES: f32 = 4.5;
 /// Fewer than three make no chord around the melody, so they keep below it.
 const FEW_TOP_SEMITONES: f32 = -6.0;
+/// A bass keeps near this key (B2), and no other part has its place lower.
+const BASS_KEY: f32 = 47.0;
 /// The keys that each part considers, and the combinations that are kept for each chord.
 const CANDIDATES: usize = 4;
 const OPTIONS: usize = 24;
@@ -29,9 +31,10 @@ const NO_BASS: f32 = 2.0;
 const BASS_ASTRAY: f32 = 16.0;
 /// What each semitone of such a leap costs, so that a bass stays low.
 const BASS_LEAPING: f32 = 0.3;
-/// For two that meet or cross, and for two that rub.
+/// For two that meet or cross, and for two that rub: a semitone anywhere, or up to a third below this key (C3).
 const CROSSING: f32 = 20.0;
 const RUBBING: f32 = 3.0;
+const MUDDY_KEY: u8 = 48;
 /// A chord that only reaches so far into a section is not sung there.
 const BRIEFEST: Ms = 250;
 
@@ -41,6 +44,8 @@ struct Holder {
     part: usize,
     vowel: Vowel,
     home: f32,
+    /// Whether it is the lowest, and low enough that the chord stands on it.
+    is_bass: bool,
 }
 
 /// Adds the notes of those who hold in a `section`.
@@ -66,8 +71,8 @@ pub fn write(
         chords.iter().map(|&(span, chord)| voicings(song, &holders, span, chord)).collect();
     let moved = |_, from: [u8; PARTS], to: [u8; PARTS]| {
         let cost = |(place, holder): (usize, &Holder)| {
-            let is_bass = song.voices[holder.part] == VoiceType::Bass;
-            f32::from(from[place].abs_diff(to[place])) * if is_bass { BASS_LEAPING } else { 1.0 }
+            let weight = if holder.is_bass { BASS_LEAPING } else { 1.0 };
+            weight * f32::from(from[place].abs_diff(to[place]))
         };
         holders.iter().enumerate().map(cost).sum()
     };
@@ -91,8 +96,9 @@ fn holders(song: &Song, section: &Timed<[Task; PARTS]>) -> Vec<Holder> {
     melody.sort_unstable();
     let count = section.value.iter().filter(|task| matches!(task, Task::Hold(_))).count();
     let top = if count < 3 { FEW_TOP_SEMITONES } else { TOP_SEMITONES };
+    let middle = f32::from(melody.get(melody.len() / 2).copied().unwrap_or(60));
     let mut place =
-        f32::from(melody.get(melody.len() / 2).copied().unwrap_or(60)) + top + SPACING_SEMITONES;
+        (middle + top + SPACING_SEMITONES).max(BASS_KEY + count as f32 * SPACING_SEMITONES);
     let holder = |part: usize| {
         let (Task::Hold(vowel), range) = (section.value[part], song.voices[part].range()) else {
             return None;
@@ -103,10 +109,17 @@ fn holders(song: &Song, section: &Timed<[Task; PARTS]>) -> Vec<Holder> {
             Some(_) => 0.5 * (lowest + highest),
             None => place.clamp(lowest + SPACING_SEMITONES, highest - SPACING_SEMITONES),
         };
-        Some(Holder { part, vowel, home })
+        Some(Holder { part, vowel, home, is_bass: false })
     };
     let mut holders: Vec<_> = (0..PARTS).filter_map(holder).collect();
     holders.sort_by(|a, b| b.home.total_cmp(&a.home));
+    if let Some(lowest) = holders.last_mut() {
+        if song.voices[lowest.part] == VoiceType::Bass {
+            (lowest.home, lowest.is_bass) = (BASS_KEY, true);
+        }
+        let is_low = VoiceType::Auto.for_key(lowest.home) == VoiceType::Bass;
+        lowest.is_bass |= count == PARTS || (count > 2 && is_low);
+    }
     holders
 }
 
@@ -128,6 +141,7 @@ fn voicings(song: &Song, holders: &[Holder], span: Span, chord: Chord) -> Vec<([
                 {
                     Some(..=0) => CROSSING,
                     Some(1) => RUBBING,
+                    Some(2..=4) if key < MUDDY_KEY => RUBBING,
                     _ => 0.0,
                 };
                 (voicing, cost + STRAYING * distance(key) + against)
@@ -138,8 +152,8 @@ fn voicings(song: &Song, holders: &[Holder], span: Span, chord: Chord) -> Vec<([
     let thirds =
         [3, 4].map(|semitones| 1 << ((chord.root().index() + semitones) % 12)).iter().sum::<u16>()
             & chord.tones().classes();
-    let no_bass = match holders.last().map(|lowest| song.voices[lowest.part]) {
-        Some(VoiceType::Bass) => BASS_ASTRAY,
+    let no_bass = match holders.last() {
+        Some(Holder { is_bass: true, .. }) => BASS_ASTRAY,
         _ => NO_BASS * f32::from(holders.len() > 2),
     };
     for (voicing, cost) in &mut voicings {

@@ -93,9 +93,76 @@ fn a_bass_who_holds_takes_the_bass_of_each_chord_under_the_others() {
         for (phrase, chord) in chords.into_iter().enumerate() {
             let key = |part| keys_of(&song, part)[4 * phrase];
             assert_eq!(usize::from(key(0) % 12), chord.bass().index(), "{chord}");
-            assert!(key(0) < 60, "{chord} is sung on {}", key(0));
+            assert!(key(0) < 56, "{chord} is sung on {}", key(0));
             assert!((1..holders).all(|part| key(part) > key(0)), "{chord}");
         }
+    }
+}
+
+/// The song with its phrases moved by so many semitones, in these voices and with these tasks.
+fn arranged(semitones: [i8; 3], voices: [VoiceType; PARTS], tasks: [Task; PARTS]) -> Song {
+    let mut song = song();
+    for (note, key) in PHRASES.into_iter().flatten().enumerate() {
+        let key = key.saturating_add_signed(semitones[note / 4]);
+        change(&mut song, LEAD, note, |_| Some(Note::on(key)));
+    }
+    song.set_voices(voices);
+    song.assign(Span::ALWAYS, |old| *old = tasks);
+    song
+}
+
+#[test]
+fn no_lower_voice_follows_above_a_higher_one_or_on_its_line() {
+    use Interval::*;
+    use VoiceType::*;
+    let tasks = [FifthUp, ThirdUp, FourthDown, OctaveDown].map(Task::Follow);
+    for voices in [[Tenor, Tenor, Bass, Bass], [Soprano, Alto, Tenor, Bass]] {
+        for semitones in [-12, 0] {
+            let song = arranged([semitones; 3], voices, tasks);
+            let parts = [0, 1, 2, 3].map(|part| keys_of(&song, part));
+            for (upper, lower) in [(0, 2), (0, 3), (1, 2), (1, 3)] {
+                let is_above = parts[upper].iter().zip(&parts[lower]).all(|(a, b)| a > b);
+                assert!(is_above, "{voices:?} sing {parts:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_part_keeps_its_octave_through_a_phrase_that_only_half_leaves_its_range() {
+    let tasks = [Task::Follow(Interval::ThirdUp), Task::Silent, Task::Silent, Task::Silent];
+    // Two of the middle phrase's thirds lie above an alto's E5.
+    let song = arranged([0, 3, 0], [VoiceType::Alto; PARTS], tasks);
+    assert!(
+        keys_of(&song, 0)[4..8].iter().all(|key| (70..=76).contains(key)),
+        "{:?}",
+        keys_of(&song, 0)
+    );
+}
+
+#[test]
+fn under_a_mans_melody_held_chords_stand_on_their_roots_with_no_low_third() {
+    let chords = ["C", "G", "F"].map(|name| name.parse::<Chord>().unwrap());
+    for voice in [VoiceType::Own, VoiceType::Auto] {
+        let mut song = arranged([-12, -24, -12], [voice; PARTS], [Task::Hold(Vowel::Ooh); PARTS]);
+        (0..).zip(chords).for_each(|(index, chord)| {
+            song.set_chord(Span::new(index * PHRASE, (index + 1) * PHRASE), Some(chord))
+        });
+        for (phrase, chord) in chords.into_iter().enumerate() {
+            let keys @ [.., tenor, bass] =
+                [0, 1, 2, 3].map(|part| keys_of(&song, part)[4 * phrase]);
+            assert_eq!(usize::from(bass % 12), chord.bass().index(), "{chord}: {keys:?}");
+            assert!(bass >= 40 && (bass >= 48 || tenor - bass > 4), "{chord}: {keys:?}");
+        }
+    }
+}
+
+#[test]
+fn a_preset_of_a_group_proposes_a_part_for_each_of_its_people() {
+    for (name, people) in [("womens-trio", 3), ("mens-quartet", 4), ("mixed-choir", 4), ("oohs", 4)]
+    {
+        let tasks = crate::presets::find(name).unwrap().settings.brief().tasks;
+        assert_eq!(tasks.iter().filter(|&&task| task != Task::Silent).count(), people, "{name}");
     }
 }
 
