@@ -68,13 +68,10 @@ impl Situation {
         let mut options = vec![([None; LINES], 0.0)];
         for (line, range) in ranges.into_iter().enumerate() {
             let candidates = self.candidates(self.intervals[line], None, false, range);
-            let extended = options.iter().flat_map(|&(mut keys, cost): &(Keys, f32)| {
-                candidates.iter().filter(|it| it.cost.is_finite()).map(move |candidate| {
-                    keys[line] = candidate.key;
-                    (keys, cost + candidate.cost + self.cost_against_earlier(keys, line))
-                })
+            let possible = candidates.iter().filter(|it| it.cost.is_finite());
+            options = with_part(&options, line, possible.map(|it| (it.key, it.cost)), |keys| {
+                self.cost_against_earlier(keys, line)
             });
-            options = extended.collect();
         }
         options.sort_by(|a, b| a.1.total_cmp(&b.1));
         options.truncate(OPTIONS);
@@ -158,6 +155,24 @@ impl Situation {
             Some(_) => NOT_A_CHORD_TONE,
         }
     }
+}
+
+/// Each of the `combinations` with each of the `candidates` for one more `part`. To the costs of the two is added
+/// what that part costs `against` the earlier ones. It allocates.
+pub fn with_part<T: Copy>(
+    combinations: &[([T; LINES], f32)],
+    part: usize,
+    candidates: impl Iterator<Item = (T, f32)> + Clone,
+    against: impl Fn([T; LINES]) -> f32,
+) -> Vec<([T; LINES], f32)> {
+    let mut extended = Vec::new();
+    for &(mut combination, cost) in combinations {
+        for (candidate, own_cost) in candidates.clone() {
+            combination[part] = candidate;
+            extended.push((combination, cost + own_cost + against(combination)));
+        }
+    }
+    extended
 }
 
 /// The key of the `range` that has the pitch class of this one and is nearest to it, or else the nearest of all.

@@ -7,6 +7,7 @@ use super::timeline::{Ms, Span, Timed, Timeline};
 use super::{Note, Song, Task};
 use crate::analysis::viterbi::cheapest_options;
 use crate::choice::Choice;
+use crate::music::part_writing::with_part;
 use crate::music::{Chord, KeySet, VoiceType, Vowel};
 use crate::voices::PARTS;
 
@@ -132,22 +133,16 @@ fn voicings(song: &Song, holders: &[Holder], span: Span, chord: Chord) -> Vec<([
         let mut keys: Vec<_> =
             if open.len() == 1 { open } else { open & chord.tones() }.iter().collect();
         keys.sort_by(|&a, &b| distance(a).total_cmp(&distance(b)));
-        let extended = voicings.iter().flat_map(|&(mut voicing, cost): &([u8; PARTS], f32)| {
-            keys.iter().take(CANDIDATES).map(move |&key| {
-                voicing[place] = key;
-                let against = match place
-                    .checked_sub(1)
-                    .map(|above| i32::from(voicing[above]) - i32::from(key))
-                {
-                    Some(..=0) => CROSSING,
-                    Some(1) => RUBBING,
-                    Some(2..=4) if key < MUDDY_KEY => RUBBING,
-                    _ => 0.0,
-                };
-                (voicing, cost + STRAYING * distance(key) + against)
-            })
+        let nearest = keys.iter().take(CANDIDATES).map(|&key| (key, STRAYING * distance(key)));
+        voicings = with_part(&voicings, place, nearest, |voicing| {
+            let (key, above) = (voicing[place], voicing[..place].last());
+            match above.map(|&above| i32::from(above) - i32::from(key)) {
+                Some(..=0) => CROSSING,
+                Some(1) => RUBBING,
+                Some(2..=4) if key < MUDDY_KEY => RUBBING,
+                _ => 0.0,
+            }
         });
-        voicings = extended.collect();
     }
     let thirds =
         [3, 4].map(|semitones| 1 << ((chord.root().index() + semitones) % 12)).iter().sum::<u16>()

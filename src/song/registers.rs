@@ -5,6 +5,7 @@
 use super::timeline::{Ms, Timed};
 use super::{Note, Task};
 use crate::analysis::viterbi::cheapest_options;
+use crate::music::part_writing::with_part;
 use crate::music::{Interval, KeySet, VoiceType};
 use crate::voices::PARTS;
 
@@ -50,15 +51,10 @@ fn options(
             }
         };
         let candidates = candidates(asked[part], phrase, voices[part]);
-        let extended = options.iter().flat_map(|&(mut intervals, cost): &(Intervals, f32)| {
-            candidates.iter().map(move |&(interval, own_cost)| {
-                intervals[part] = interval;
-                let others = (0..part).filter(|&other| asked[other] != Interval::Off);
-                let crossings = others.filter(|&other| crosses(intervals, other)).count();
-                (intervals, cost + own_cost + CROSSING * crossings as f32)
-            })
+        options = with_part(&options, part, candidates.into_iter(), |intervals| {
+            let others = (0..part).filter(|&other| asked[other] != Interval::Off);
+            CROSSING * others.filter(|&other| crosses(intervals, other)).count() as f32
         });
-        options = extended.collect();
     }
     options
 }
